@@ -1,0 +1,1 @@
+"""Generators, the benchmark runner and the papers' studies."""

@@ -1,0 +1,73 @@
+"""Runs CP-SAT on a model, under our deadline and without touching signal handlers."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from splitplan._deadline import Deadline
+from splitplan._instance import Plan
+
+from ._model import Model
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    """Passes on solutions. An error must not travel through the solver's own threads."""
+
+    def __init__(self, model: Model, on_plan: Callable[[Plan], None]) -> None:
+        super().__init__()
+        self._model, self._on_plan = model, on_plan
+        self.error: Exception | None = None
+
+    def guard(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:
+            self.error = error
+            self.stop_search()
+
+    def on_solution_callback(self) -> None:
+        self.guard(lambda: self._on_plan(self._model.plan(self.value)))
+
+
+def solve(
+    model: Model,
+    deadline: Deadline,
+    on_plan: Callable[[Plan], None],
+    on_bound: Callable[[int], None],
+    log: Callable[[str], None] | None = None,
+    **parameters: Any,
+) -> None:
+    """Report each schedule and each bound. A model with no solution bounds at horizon + 1."""
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = deadline.remaining
+    # Left on, CP-SAT takes Python's Ctrl-C handler away for good.
+    solver.parameters.catch_sigint_signal = False
+    for name, value in parameters.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    if log is not None:
+        solver.parameters.log_search_progress = True
+        solver.parameters.log_to_stdout = False
+        solver.log_callback = log
+    listener = _Listener(model, on_plan)
+    frame = model.frame
+
+    def report(bound: float) -> None:
+        on_bound(min(math.ceil(bound - 1e-6), frame.horizon + 1))
+
+    solver.best_bound_callback = lambda bound: listener.guard(lambda: report(bound))
+    deadline.check()
+    with deadline.calling(solver.stop_search):
+        status = solver.solve(model.cp, listener)
+    if listener.error is not None:
+        raise listener.error
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {model.cp.validate()}")
+    if status == cp_model.INFEASIBLE:
+        on_bound(frame.horizon + 1)
+    elif status != cp_model.UNKNOWN and model.cp.has_objective():
+        report(solver.best_objective_bound)

@@ -1,0 +1,1 @@
+"""The native engines: compiled heuristics, search and branch-and-bound."""

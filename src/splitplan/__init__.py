@@ -1,0 +1,35 @@
+"""Shortest project schedules with modes, vacations and splitting, with proved bounds."""
+
+from ._errors import EngineWarning, InputError, InputWarning, UnsupportedError
+from ._io import read, read_result, write
+from ._result import Progress, Result, Status
+from ._schedule import Assignment, Schedule
+from ._solve import solve, verify
+from .model import Activity, Link, Mode, Project, Resource, Splitting, Vacation, Work
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Activity",
+    "Assignment",
+    "EngineWarning",
+    "InputError",
+    "InputWarning",
+    "Link",
+    "Mode",
+    "Progress",
+    "Project",
+    "Resource",
+    "Result",
+    "Schedule",
+    "Splitting",
+    "Status",
+    "UnsupportedError",
+    "Vacation",
+    "Work",
+    "read",
+    "read_result",
+    "solve",
+    "verify",
+    "write",
+]

@@ -1,0 +1,123 @@
+"""The commands on one project: solve, verify and convert."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from .. import _io, _solve
+from .._errors import InputError, counted, located
+from .._io import native
+from .._io.text import decode, read_bytes
+from .._registry import ENGINES
+from .._result import Result, summary, table
+from .arguments import NoBudgets, Policy, ProjectFile, Seed, TimeLimit, Workers, parse_options
+from .console import live_progress, print_table, printable, say
+
+
+def solve(
+    file: ProjectFile,
+    engine: Annotated[str, typer.Option(metavar="E", help=", ".join(ENGINES) + ".")] = "auto",
+    time_limit: TimeLimit = 10,
+    workers: Workers = None,
+    seed: Seed = 0,
+    splitting: Policy = None,
+    no_budgets: NoBudgets = False,
+    warm_start: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="A result file to start from.")
+    ] = None,
+    no_warm_start: Annotated[
+        bool, typer.Option("--no-warm-start", help="Start an exact engine from nothing.")
+    ] = False,
+    gap: Annotated[float, typer.Option(metavar="G", help="Stop at this gap, such as 0.02.")] = 0,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="K=V", help="A setting of the engine; repeatable.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result format.")] = False,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Write the result; repeatable."),
+    ] = None,
+) -> None:
+    """Find the shortest schedule. Ctrl-C gives the best one so far."""
+    if warm_start and no_warm_start:
+        raise InputError("give --warm-start or --no-warm-start, not both.")
+    for path in output or ():
+        _io.check_output(path)
+        _keep_input(path, file)
+    project = _io.read(file, budgets=not no_budgets)
+    start: Result | Literal[False] | None = False if no_warm_start else None
+    if warm_start:
+        start = _io.read_result(warm_start)
+        solved = _solve.as_solved(project, splitting)
+        with located(str(warm_start)):
+            _solve.checked_start(solved, start)
+    with live_progress() as callback:
+        result = _solve.solve(
+            *(project, engine, time_limit, workers, seed, splitting, start, parse_options(option)),
+            gap=gap,
+            callback=callback,
+        )
+    if result.stats.get("interrupted"):
+        say("Interrupted: this is the best so far.")
+    try:
+        for path in output or ():
+            _io.write(result, path)
+    finally:
+        _show(result, as_json)
+    raise typer.Exit(result.schedule is None)
+
+
+def _keep_input(output: Path, given: Path) -> None:
+    if output.exists() and given.exists() and output.samefile(given):
+        raise InputError(f"{output}: this is the input file. Write to another.")
+
+
+def _show(result: Result, as_json: bool) -> None:
+    if as_json:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(native.dumps(result.to_dict()).encode())
+        return
+    if result.schedule is not None:
+        print_table(table(result))
+        print()
+    print(printable(summary(result)))
+
+
+def verify(
+    file: ProjectFile,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
+    splitting: Policy = None,
+    no_budgets: NoBudgets = False,
+) -> None:
+    """Check a result against its project, and list every rule it breaks."""
+    project = _io.read(file, budgets=not no_budgets)
+    with located(str(result)):
+        claims = native.parse(decode(read_bytes(result)))
+        stored = native.result_from(claims)
+    faults = _solve.verify(project, stored, splitting)
+    if stored.makespan is not None and claims.get("makespan") not in (None, stored.makespan):
+        faults.append(f"the makespan is given as {claims['makespan']}, but is {stored.makespan}.")
+    if faults:
+        print(printable("\n".join([f"not valid: {counted(len(faults), 'violation')}", *faults])))
+        raise typer.Exit(1)
+    print(f"valid: makespan {stored.makespan}, {counted(stored.splits, 'split')}")
+
+
+def convert(
+    file: ProjectFile,
+    output: Annotated[Path, typer.Argument(metavar="OUT", help="The project JSON to write.")],
+    splitting: Policy = None,
+    no_budgets: NoBudgets = False,
+    fixed_work: Annotated[
+        bool, typer.Option("--fixed-work", help="Turn duration x demand into fixed work.")
+    ] = False,
+) -> None:
+    """Write any project as project JSON."""
+    _keep_input(output, file)
+    project = _solve.as_solved(_io.read(file, budgets=not no_budgets), splitting)
+    if fixed_work:
+        with located(str(file)):
+            project = project.with_fixed_work()
+    _io.write(project, output)

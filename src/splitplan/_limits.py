@@ -1,0 +1,23 @@
+"""Sizes past which input is refused. They keep all compiled arithmetic inside 64 bits."""
+
+FILE_BYTES = 100_000_000
+ACTIVITIES = 200_000
+RESOURCES = 2_000
+MODES_PER_ACTIVITY = 2_000
+MODES = 2_000_000
+LINKS = 5_000_000
+#: Modes times resources.
+DEMAND_CELLS = 50_000_000
+#: Durations, lags, restarts, release dates and amounts of work.
+DURATION = 1_000_000
+#: The longest modes of all activities together.
+TOTAL_DURATION = 20_000_000
+#: Vacation dates and deadlines, which may lie far beyond any schedule.
+TIME = 10**12
+CAPACITY = 10**9
+BUDGET = 10**12
+#: No schedule is sought that is longer than this ...
+HORIZON = 5_000_000
+#: ... or than this divided by the number of renewable resources.
+CALENDAR_CELLS = 40_000_000
+WORKERS = 256

@@ -1,0 +1,255 @@
+"""Turns a project into arrays, and schedules from one form into the other."""
+
+from collections import Counter
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ._errors import listing
+from ._horizon import calendar, longest_horizon, valid_horizon
+from ._instance import (
+    ACTIVITY,
+    BREAKS,
+    FREE,
+    LIMITED,
+    LINK,
+    MODE,
+    NEVER,
+    PARALLEL,
+    UNSPLIT,
+    Array,
+    Instance,
+    Plan,
+    leading_modes,
+    offsets,
+    per_activity,
+    plan_of,
+)
+from ._reduce import drop_dominated
+from ._schedule import Assignment, Schedule
+from .model import Activity, Project, Splitting
+
+_POLICIES = {Splitting.NONE: UNSPLIT, Splitting.BREAKS: BREAKS, Splitting.PARALLEL: PARALLEL}
+
+
+class NoModeError(Exception):
+    """An activity cannot run in any mode, so the project is infeasible."""
+
+
+class Problem(NamedTuple):
+    """A project beside its arrays."""
+
+    project: Project
+    instance: Instance
+    #: The arrays with every mode the user gave, and no calendar.
+    given: Instance
+    #: Whether the horizon is valid. It is not when the size limit cut it short.
+    complete: bool
+
+
+def prepare(project: Project, start: Schedule | None = None) -> Problem:
+    """Index and reduce a project. The modes of the valid schedule `start` are all kept."""
+    given = _indexed(project)
+    instance = _with_modes(given, _runnable(project, given))
+    instance = _binding_budgets(instance)
+    kept = np.ones(len(instance.modes), np.bool_)
+    drop_dominated(instance, kept)
+    if start is not None:
+        kept[_modes_in(project, instance, start)] = True
+    instance = _with_modes(instance, kept)
+    renewables = [resource for resource in project.resources if resource.renewable]
+    horizon = valid_horizon(instance, renewables)
+    longest = longest_horizon(len(renewables))
+    reach = min(longest, max(horizon, start.makespan if start else 0))
+    instance = instance._replace(capacity=calendar(renewables, reach))
+    return Problem(project, instance, given, horizon <= longest)
+
+
+def _indexed(project: Project) -> Instance:
+    count = len(project.activities)
+    activities = np.zeros(count, ACTIVITY)
+    rules = np.array([_rules(project, a) for a in project.activities], np.int64).reshape(-1, 6)
+    names = ("policy", "max_pieces", "min_chunk", "restart", "release", "deadline")
+    for name, values in zip(names, rules.T, strict=True):
+        activities[name] = values
+    _join_groups(project, activities)
+    incoming, outgoing = _links(project, activities)
+    modes, amounts = _modes(project, activities)
+    renewable = np.array([resource.renewable for resource in project.resources], np.bool_)
+    capacities = np.array([resource.capacity for resource in project.resources], np.int64)
+    demand = np.ascontiguousarray(amounts[:, renewable] * (modes["duration"] > 0)[:, None])
+    return Instance(
+        activities=activities,
+        modes=modes,
+        incoming=incoming,
+        outgoing=outgoing,
+        order=np.array(project._order, np.int64),
+        demand=demand,
+        cost=np.ascontiguousarray(amounts[:, ~renewable]),
+        capacity=np.zeros((demand.shape[1], 0), np.int32),
+        full=capacities[renewable],
+        budget=capacities[~renewable],
+    )
+
+
+def _rules(project: Project, activity: Activity) -> tuple[int, ...]:
+    deadline = NEVER if activity.deadline is None else activity.deadline
+    splitting = project.splitting_of(activity)
+    if splitting is Splitting.FREE and activity.max_splits != 0:
+        policy = LIMITED if activity._limits_splits() else FREE
+        pieces = NEVER if activity.max_splits is None else activity.max_splits + 1
+        return policy, pieces, activity.min_chunk, activity.restart, activity.release, deadline
+    policy = _POLICIES.get(splitting, UNSPLIT)
+    return policy, 1 if policy == UNSPLIT else NEVER, 1, 0, activity.release, deadline
+
+
+def _join_groups(project: Project, activities: Array) -> None:
+    activities["leader"] = activities["next_member"] = np.arange(len(activities))
+    groups: dict[str, list[int]] = {}
+    for index, activity in enumerate(project.activities):
+        if activity.mode_group is not None:
+            groups.setdefault(activity.mode_group, []).append(index)
+    for members in groups.values():
+        activities["leader"][members] = members[0]
+        activities["next_member"][members] = [*members[1:], members[0]]
+
+
+def _links(project: Project, activities: Array) -> tuple[Array, Array]:
+    position = {activity.name: index for index, activity in enumerate(project.activities)}
+    rows = [
+        (position[link.activity], index, link.lag, link.type[0] == "S", link.type[1] == "F")
+        for index, activity in enumerate(project.activities)
+        for link in activity.predecessors
+    ]
+    return link_tables(activities, np.array(rows, np.int64).reshape(-1, 5))
+
+
+def link_tables(activities: Array, rows: Array) -> tuple[Array, Array]:
+    """`incoming` and `outgoing` from rows (before, after, lag, from start, to finish).
+
+    Enters each activity's ranges in `activities`.
+    """
+    tables = []
+    for side, owner, columns in (("in", 1, [0, 2, 3, 4]), ("out", 0, [1, 2, 4, 3])):
+        bounds = offsets(np.bincount(rows[:, owner], minlength=len(activities)))
+        activities[f"first_{side}"], activities[f"end_{side}"] = bounds[:-1], bounds[1:]
+        ordered = rows[np.argsort(rows[:, owner], kind="stable")][:, columns]
+        tables.append(np.ascontiguousarray(ordered).view(LINK).ravel())
+    return tables[0], tables[1]
+
+
+def _modes(project: Project, activities: Array) -> tuple[Array, Array]:
+    """The mode table and each mode's demands. Enters each activity's range in `activities`."""
+    column = {resource.name: index for index, resource in enumerate(project.resources)}
+    lists = [project.modes_of(activity) for activity in project.activities]
+    flat = [mode for modes in lists for mode in modes]
+    counts = [len(modes) for modes in lists]
+    bounds = offsets(counts)
+    activities["first_mode"], activities["end_mode"] = bounds[:-1], bounds[1:]
+    modes = np.zeros(len(flat), MODE)
+    modes["activity"] = np.repeat(np.arange(len(lists)), counts)
+    modes["label"] = np.arange(len(flat)) - bounds[modes["activity"]]
+    modes["duration"] = [mode.duration for mode in flat]
+    amounts = np.zeros((len(flat), len(column)), np.int64)
+    rows = np.repeat(np.arange(len(flat)), [len(mode.demands) for mode in flat])
+    columns = [column[name] for mode in flat for name in mode.demands]
+    amounts[rows, columns] = [amount for mode in flat for amount in mode.demands.values()]
+    return modes, amounts
+
+
+def _runnable(project: Project, given: Instance) -> Array:
+    """Which modes fit the full capacity, for every member of their mode group."""
+    fits = (given.demand <= given.full).all(axis=1)
+    for index in np.flatnonzero(~per_activity(given, np.logical_or, fits)):
+        raise NoModeError(_too_demanding(project, project.activities[index]))
+    leader = given.activities["leader"][given.modes["activity"]]
+    _, option = np.unique(leader << 32 | given.modes["label"], return_inverse=True)
+    members = np.bincount(given.activities["leader"])
+    runnable = np.bincount(option, fits)[option] == members[leader]
+    for index in np.flatnonzero(~per_activity(given, np.logical_or, runnable)):
+        group = project.activities[index].mode_group
+        names = [activity.name for activity in project.activities if activity.mode_group == group]
+        raise NoModeError(
+            f'mode group "{group}" has no mode in which each of {listing(names)} fits the '
+            "capacities. Add such a mode, or capacity."
+        )
+    return runnable
+
+
+def _too_demanding(project: Project, activity: Activity) -> str:
+    capacity = {r.name: r.capacity for r in project.resources if r.renewable}
+    least: dict[str, int] = {}
+    for mode in project.modes_of(activity):
+        name, demand = next((r, n) for r, n in mode.demands.items() if n > capacity.get(r, n))
+        least[name] = min(demand, least.get(name, demand))
+    needs = " or ".join(f'{n} of "{r}", which has only {capacity[r]}' for r, n in least.items())
+    return f'"{activity.name}" needs {needs}. Add a mode that needs less, or capacity.'
+
+
+def _with_modes(instance: Instance, kept: Array) -> Instance:
+    activities = instance.activities.copy()
+    before = offsets(kept)
+    for name in ("first_mode", "end_mode"):
+        activities[name] = before[activities[name]]
+    return instance._replace(
+        activities=activities,
+        modes=instance.modes[kept],
+        demand=instance.demand[kept],
+        cost=instance.cost[kept],
+    )
+
+
+def _binding_budgets(instance: Instance) -> Instance:
+    """Charge each group's costs to its leader, and drop the budgets that cannot run out."""
+    cost = np.zeros_like(instance.cost)
+    np.add.at(cost, leading_modes(instance), instance.cost)
+    binding = per_activity(instance, np.maximum, cost).sum(axis=0) > instance.budget
+    return instance._replace(
+        cost=np.ascontiguousarray(cost[:, binding]), budget=instance.budget[binding]
+    )
+
+
+def _modes_in(project: Project, instance: Instance, schedule: Schedule) -> Array:
+    labels = np.array([schedule[activity.name].mode for activity in project.activities], np.int64)
+    return np.flatnonzero(instance.modes["label"] == labels[instance.modes["activity"]])
+
+
+def to_plan(problem: Problem, schedule: Schedule) -> Plan:
+    """The arrays of the schedule that `prepare` was given as a start."""
+    modes = _modes_in(problem.project, problem.instance, schedule).tolist()
+    entries = [schedule[activity.name] for activity in problem.project.activities]
+    return plan_of(
+        [
+            (mode, entry.start, [t for start, end in entry.segments for t in range(start, end)])
+            for mode, entry in zip(modes, entries, strict=True)
+        ]
+    )
+
+
+def to_schedule(problem: Problem, plan: Plan) -> Schedule:
+    """The schedule as users see it."""
+    labels = problem.instance.modes["label"][plan.mode].tolist()
+    starts, finishes = plan.start.tolist(), plan.finish.tolist()
+    owners = plan.owners()
+    broken = set(owners[1:][(np.diff(plan.periods) != 1) & (np.diff(owners) == 0)].tolist())
+    entries = []
+    for index, activity in enumerate(problem.project.activities):
+        segments: tuple[tuple[int, int], ...] = ((starts[index], finishes[index]),)
+        if index in broken:
+            segments = _segments(plan.periods_of(index))
+        entries.append(Assignment(activity.name, labels[index], segments))
+    return Schedule(entries)
+
+
+def _segments(periods: list[int]) -> tuple[tuple[int, int], ...]:
+    """The fewest segments that cover each period as often as it is listed."""
+    counts = Counter(periods)
+    opened: list[int] = []
+    segments = []
+    for period, following in pairwise([*counts, NEVER]):
+        opened += [period] * (counts[period] - len(opened))
+        staying = counts[following] if following == period + 1 else 0
+        while len(opened) > staying:
+            segments.append((opened.pop(), period + 1))
+    return tuple(sorted(segments))

@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from support.command import command_runner
+
+from splitplan._registry import ENGINES
+from splitplan._startup import make_ready
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Compile once, before any parallel workers start."""
+    if not hasattr(config, "workerinput"):
+        make_ready(["bounds", "tidy", *ENGINES])
+
+
+@pytest.fixture(params=list(ENGINES))
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Runs the command in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return command_runner(capfd, monkeypatch)
