@@ -10,7 +10,7 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 
 from splitplan._deadline import Deadline
-from splitplan._frame import Frame, Job, Way, parts_of
+from splitplan._frame import Arc, Frame, Job, Way, parts_of
 from splitplan._instance import BREAKS, FREE, LIMITED, PARALLEL, UNSPLIT
 
 from ._model import Expression, Literal, Model, Value
@@ -39,8 +39,10 @@ class _Time:
 
 
 class PeriodsModel(Model):
-    """A start may be before the first period of work, and a finish after the last, where no
-    rule can tell."""
+    """A finish may be after the last period of work, where no rule can tell.
+
+    A job that needs no start has its finish there, which is the start if it is a milestone.
+    """
 
     def __init__(self, frame: Frame, deadline: Deadline) -> None:
         super().__init__(frame, deadline)
@@ -52,11 +54,15 @@ class PeriodsModel(Model):
         self._loads = defaultdict(list)
         for job in frame.jobs:
             deadline.check()
-            self._starts.append(_Time(self, job.starts, job.placed.start))
             self._finishes.append(_Time(self, job.finishes, job.placed.finish))
-            self._add_work(job)
+            self._starts.append(
+                self._finishes[-1]
+                if job.needs_no_start
+                else _Time(self, job.starts, job.placed.start)
+            )
         for job in frame.jobs:
             deadline.check()
+            self._add_work(job)
             self._links(job)
         self._capacity()
         self._makespan()
@@ -65,7 +71,7 @@ class PeriodsModel(Model):
         self._parts.append([])
         running: defaultdict[int, list[Literal]] = defaultdict(list)
         for way, chosen in zip(job.ways, self.chosen[job.index], strict=True):
-            hinted = Counter(job.placed.periods if way.mode == job.placed.mode else ())
+            hinted = job.hinted(way)
             works = {period: self.flag(period in hinted) for period in way.room}
             for period, literal in works.items():
                 running[period].append(literal)
@@ -79,17 +85,29 @@ class PeriodsModel(Model):
                 for resource, amount in way.demands:
                     most = amount * parts_of(job, way, period)
                     self._loads[resource, period].append((count, amount, most))
-        start, finish = self._starts[job.index], self._finishes[job.index]
         for period, literals in running.items():
-            outside = (self.negated(start.by(period)), finish.by(period))
-            self.cp.add_at_most_one(literals + [x for x in outside if x is not self.false])
+            finished = self._finishes[job.index].by(period)
+            for ready in self._may_work(job, period) or [self.true]:
+                outside = (self.negated(ready), finished)
+                self.cp.add_at_most_one(literals + [x for x in outside if x is not self.false])
+
+    def _may_work(self, job: Job, period: int) -> list[Literal]:
+        """What must hold for a job to work in a period, or before it."""
+        if not job.needs_no_start:
+            return [self._starts[job.index].by(period)]
+        literals = [self._source(arc).by(period - arc.lag) for arc in job.arcs]
+        return [literal for literal in literals if literal is not self.true]
+
+    def _source(self, arc: Arc) -> _Time:
+        return (self._starts if arc.from_start else self._finishes)[arc.before]
 
     def _policy(
         self, job: Job, way: Way, chosen: Literal, works: _Periods, hinted: Counter[int]
     ) -> dict[int, Expression]:
         """The mode does its work as its policy allows. Returns the parts in each period."""
         if way.duration == 0:
-            self._milestone(job, chosen)
+            if not job.needs_no_start:
+                self._milestone(job, chosen)
             return {}
         if job.has_far_links or job.policy not in (FREE, PARALLEL):
             self._exact_ends(job, way, chosen, works)
@@ -110,17 +128,18 @@ class PeriodsModel(Model):
 
     def _release_and_deadline(self, job: Job, way: Way, chosen: Literal) -> None:
         """The window of the chosen mode, which lies between the two."""
-        for time, window in ((self._starts, way.starts), (self._finishes, way.finishes)):
+        windows = [(self._finishes, way.finishes), (self._starts, way.starts)]
+        for time, window in windows[: 1 if job.needs_no_start else 2]:
             self.require([chosen], time[job.index].by(window[-1]))
             self.require([chosen, time[job.index].by(window[0] - 1)])
 
     def _least_span(self, job: Job, way: Way, chosen: Literal) -> None:
         """Redundant: to have finished, it must have started its duration in open periods ago."""
         if job.policy != PARALLEL and way.duration:
-            start, finish = self._starts[job.index], self._finishes[job.index]
             periods = list(way.room)
             for first, after in zip(periods, periods[way.duration :], strict=False):
-                self.require([chosen, finish.by(after)], start.by(first))
+                for ready in self._may_work(job, first):
+                    self.require([chosen, self._finishes[job.index].by(after)], ready)
 
     def _milestone(self, job: Job, chosen: Literal) -> None:
         start, finish = self._starts[job.index], self._finishes[job.index]
@@ -196,7 +215,7 @@ class PeriodsModel(Model):
 
     def _links(self, job: Job) -> None:
         for arc in job.arcs:
-            theirs = (self._starts if arc.from_start else self._finishes)[arc.before]
+            theirs = self._source(arc)
             ours = (self._finishes if arc.to_finish else self._starts)[job.index]
             for time in range(
                 ours.window.start, min(ours.window.stop, theirs.window[-1] + arc.lag)

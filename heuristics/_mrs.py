@@ -1,4 +1,4 @@
-"""`mrs`: priority rules with moving resource strength (Buddhakulsomsiri's dissertation, chapter 5)."""
+"""`mrs`: priority rules with moving resource strength (Buddhakulsomsiri's thesis, chapter 5)."""
 
 from itertools import product
 from typing import NamedTuple
@@ -79,8 +79,15 @@ def run(task: Task) -> None:
     task.best.stats["passes"] = 0
     for activity_rule, mode_rule in pairs:
         rules = _Rules(
-            *(values[activity_rule], values[mode_rule], latest_finish, mode_rule == "lcru"),
-            *(options["split_priority"], benefit, penalty, method, float(options["beta"])),
+            activity_values=values[activity_rule],
+            mode_values=values[mode_rule],
+            latest_finish=latest_finish,
+            by_critical_resource=mode_rule == "lcru",
+            weigh_splits=options["split_priority"],
+            benefit_below=benefit,
+            penalty_above=penalty,
+            method=method,
+            beta=float(options["beta"]),
         )
         before = record.copy()
         task.best.stats["passes"] += _sample(

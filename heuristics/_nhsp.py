@@ -21,7 +21,7 @@ def run(task: Task) -> None:
     """One pass, which is not cut short: it is the fallback of every other engine."""
     instance = task.instance
     importance = resource_weights(task.best.problem)
-    weights = mode_weights(instance, importance)
+    weights = _scores(instance, importance)
     if task.options["modes"] == "weights":
         wanted = _lightest_modes(task.best.problem, importance)
     else:
@@ -62,14 +62,19 @@ def mode_weights(instance: Instance, importance: Array) -> Array:
     return instance.modes["duration"] ** 2 * _usage(instance, importance)
 
 
+def _scores(instance: Instance, importance: Array) -> Array:
+    """The weights, with ties going to the shorter mode."""
+    return mode_weights(instance, importance) + 1e-9 * instance.modes["duration"]
+
+
 def _lightest_modes(problem: Problem, importance: Array) -> Array:
     """The modes of least weight; where that one can never run, the shortest that can."""
     given, instance = problem.given, problem.instance
     weights = mode_weights(given, importance)
     runnable = np.where((given.demand <= given.full).all(axis=1), weights, np.inf)
     repair = per_activity(given, np.minimum, weights) < per_activity(given, np.minimum, runnable)
-    own, durations = mode_weights(instance, importance), instance.modes["duration"]
-    lightest = best_modes(instance, own + 1e-9 * durations)
+    own, durations = _scores(instance, importance), instance.modes["duration"]
+    lightest = best_modes(instance, own)
     shortest = best_modes(instance, durations + own / (2 * own.max(initial=0) + 1))
     leader = instance.activities["leader"]
     return np.where(np.bincount(leader, repair)[leader] > 0, shortest, lightest)

@@ -48,7 +48,7 @@ class CorrectedProgram(Program):
         """(3): the chosen mode works for its duration."""
         self._works.append([])
         for way, chosen in zip(job.ways, self.chosen[job.index], strict=True):
-            hinted = set(job.placed.periods if way.mode == job.placed.mode else ())
+            hinted = job.hinted(way)
             works = {
                 time + 1: self.column(f"work_{job.index}_{way.label}_{time + 1}", time in hinted)
                 for time in way.room

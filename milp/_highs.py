@@ -39,7 +39,7 @@ def load(highs: Any, program: Program, integer: bool) -> None:
     model = highspy.HighsLp()
     model.num_col_, model.num_row_ = len(program.names), len(program.rows)
     model.col_cost_ = (np.arange(len(program.names)) == program.objective).astype(float)
-    model.col_lower_, model.col_upper_ = program.lower, program.upper
+    model.col_lower_, model.col_upper_ = np.array([program.lower, program.upper], float)
     model.row_lower_ = [least for _, least, _ in program.rows]
     model.row_upper_ = [most for _, _, most in program.rows]
     model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
@@ -63,14 +63,17 @@ def solve(
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("output_flag", True)
     # The default relative gap is not 0. A gap below 1 is a proof, as makespans are whole.
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.99, "random_seed": task.seed, **settings}
-    for name, value in options.items():
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.99, "random_seed": task.seed}
+    options["mip_pscost_minreliable"] = 0  # Strong branching costs more than it saves here.
+    for name, value in {**options, **settings}.items():
         highs.setOptionValue(name, value)
     load(highs, program, integer=True)
     if program.frame.start is not None:
         start = highspy.HighsSolution()
-        start.col_value = program.start
+        start.col_value = np.array(program.start, float)
         highs.setSolution(start)
+        # It looks for a first solution, which we have.
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     reporter = _Reporter(task, program)
     highs.cbMipImprovingSolution.subscribe(reporter.on_solution)
     task.deadline.check()

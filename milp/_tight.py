@@ -2,7 +2,9 @@
 
 "In this mode, and started by t" needs no big M, and links compare such steps period by period.
 For an activity that has no choice once it has started (`none`, `breaks`, a milestone) these
-steps describe the convex hull of its placements, and it has no other column.
+steps describe the convex hull of its placements, and it has no other column. A plainly `free`
+activity has one chain of finishes for all its modes and none of starts: with a chain for each
+mode the relaxation gains little, and HiGHS takes ten times as long.
 """
 
 from bisect import bisect_right
@@ -33,7 +35,10 @@ class _Steps(NamedTuple):
 
 
 class _Run(NamedTuple):
-    """A job in one way. `parts` has, for each period, the terms that count its running parts."""
+    """A job in one way. `parts` has, for each period, the terms that count its running parts.
+
+    A job that needs no start has its finish there, which is the start if it is a milestone.
+    """
 
     start: _Steps
     finish: _Steps
@@ -45,10 +50,7 @@ class TightProgram(Program):
 
     def __init__(self, frame: Frame, deadline: Deadline) -> None:
         super().__init__(frame, deadline)
-        self._runs = [
-            [self._run(job, *pair) for pair in zip(job.ways, self.chosen[job.index], strict=True)]
-            for job in frame.jobs
-        ]
+        self._runs = [self._job(job) for job in frame.jobs]
         for job in frame.jobs:
             self._links(job)
         self._capacity()
@@ -64,6 +66,32 @@ class TightProgram(Program):
         for earlier, later in pairwise(columns):
             self.at_most([earlier], [later])
         return _Steps(times, columns)
+
+    def _job(self, job: Job) -> list[_Run]:
+        ways = list(zip(job.ways, self.chosen[job.index], strict=True))
+        if not job.needs_no_start:
+            return [self._run(job, way, chosen) for way, chosen in ways]
+        finish = self._steps(f"finished_{job.index}", [*job.finishes], job.placed.finish, ONE)
+        return [_Run(finish, finish, self._anywhere(job, way, chosen)) for way, chosen in ways]
+
+    def _anywhere(self, job: Job, way: Way, chosen: int) -> dict[int, list[tuple[int, int]]]:
+        """Plain `free`: the chosen mode works in as many open periods as its duration."""
+        works = self._works(job, way)
+        self.row([*plus(works.values()), (chosen, -way.duration)], 0, 0)
+        if len(job.ways) > 1:
+            for column in works.values():
+                self.at_most([column], [chosen])
+        return {period: [(column, 1)] for period, column in works.items()}
+
+    def _works(self, job: Job, way: Way) -> dict[int, int]:
+        """A column for the parts that run in each open period."""
+        hinted, name = job.hinted(way), f"work_{job.index}_{way.label}"
+        return {
+            period: self.column(
+                f"{name}_{period}", hinted[period], upper=parts_of(job, way, period)
+            )
+            for period in way.room
+        }
 
     def _run(self, job: Job, way: Way, chosen: int) -> _Run:
         if way.duration <= 1 or job.is_one_block:
@@ -94,19 +122,18 @@ class TightProgram(Program):
         )
 
     def _free(self, job: Job, way: Way, chosen: int) -> _Run:
-        """`free` and `parallel`: a column for the work in each open period."""
+        """`free` under limits or with links at its far ends, and `parallel`."""
         name = f"{job.index}_{way.label}"
-        hinted = Counter(job.placed.periods if way.mode == job.placed.mode else ())
+        hinted = job.hinted(way)
         starts = [period for period in way.room if period in way.starts]
         finishes = [period + 1 for period in way.room if period + 1 in way.finishes]
         start = self._steps(f"started_{name}", starts, min(hinted, default=None), chosen)
         last = job.placed.finish if hinted else None
         finish = self._steps(f"finished_{name}", finishes, last, chosen)
-        works = {}
-        for period in way.room:
+        works = self._works(job, way)
+        for period, column in works.items():
             most = parts_of(job, way, period)
-            works[period] = self.column(f"work_{name}_{period}", hinted[period], upper=most)
-            self.row([(works[period], 1), (start.by(period), -most), (finish.by(period), most)])
+            self.row([(column, 1), (start.by(period), -most), (finish.by(period), most)])
         self._exact_ends(start, finish, works)
         if job.policy != PARALLEL:
             self._least_span(way, start, finish)
@@ -168,9 +195,26 @@ class TightProgram(Program):
 
     def _by(self, index: int, finish: bool, time: int) -> list[int]:
         """The columns whose sum says that a job has started, or finished, by `time`."""
-        return [(run.finish if finish else run.start).by(time) for run in self._runs[index]]
+        runs = self._runs[index][: 1 if self.frame.jobs[index].needs_no_start else None]
+        return [(run.finish if finish else run.start).by(time) for run in runs]
+
+    def _plain_links(self, job: Job) -> None:
+        """Working and having finished exclude each other, and both need the predecessors done."""
+        runs = self._runs[job.index]
+        shortest = min(way.duration for way in job.ways)
+        for time in range(job.starts[0], job.finishes[-1] + 1):
+            begun = [run.parts[time][0][0] for run in runs if time in run.parts]
+            begun.append(runs[0].finish.by(time))
+            ready = [self._by(a.before, not a.from_start, time - a.lag) for a in job.arcs]
+            for columns in [columns for columns in ready if columns != [ONE]] or [[ONE]]:
+                self.at_most(begun, columns)
+                if shortest > 1:
+                    self.at_most([runs[0].finish.by(time + shortest)], columns)
 
     def _links(self, job: Job) -> None:
+        if job.needs_no_start:
+            self._plain_links(job)
+            return
         for arc in job.arcs:
             before = self.frame.jobs[arc.before]
             sure = (before.starts if arc.from_start else before.finishes)[-1] + arc.lag
@@ -204,7 +248,8 @@ class TightProgram(Program):
 
     def _placement(self, job: Job, way: int, values: list[int]) -> tuple[int, list[int]]:
         run = self._runs[job.index][way]
-        start = next(time for time in run.start.times if values[run.start.by(time)])
+        steps = zip(run.start.times, run.start.columns, strict=True)
+        start = next(time for time, column in steps if column == ONE or values[column])
         periods = [
             period
             for period, terms in run.parts.items()

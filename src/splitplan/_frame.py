@@ -1,12 +1,13 @@
 """An instance within its time windows, as the plain Python that model builders read."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ._instance import ACTIVITY, PARALLEL, UNSPLIT, Array, Instance, Plan
+from ._instance import ACTIVITY, FREE, PARALLEL, UNSPLIT, Array, Instance, Plan
 from ._task import Task, TooLargeError
 from ._windows import Windows, windows
 
@@ -75,10 +76,19 @@ class Job:
     may_end_last: bool
     placed: Placed
 
+    def hinted(self, way: Way) -> Counter[int]:
+        """The parts that the warm start runs in each period, in this way."""
+        return Counter(self.placed.periods if way.mode == self.placed.mode else ())
+
     @property
     def is_one_block(self) -> bool:
         """Whether it can never be split."""
         return self.policy == UNSPLIT or all(way.duration <= 1 for way in self.ways)
+
+    @property
+    def needs_no_start(self) -> bool:
+        """Whether it is plainly `free`, so that any periods after its predecessors will do."""
+        return self.policy == FREE and not self.has_far_links
 
 
 class Frame:
@@ -112,7 +122,7 @@ def check_size(task: Task, size: int, per_second: int, most: int) -> None:
     """Refuse a model of `size` parts that is past `most`, or too slow to build in the time left."""
     if size > most:
         raise TooLargeError(f"its model, of about {size:,} parts, is too large for the memory.")
-    if size > per_second * max(task.deadline.remaining, 0.5):
+    if size > per_second * max(task.deadline.remaining, 2):
         raise TooLargeError(f"its model, of about {size:,} parts, is too large for the time limit.")
 
 

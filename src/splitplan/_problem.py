@@ -2,7 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -160,7 +160,7 @@ def _modes(project: Project, activities: Array) -> tuple[Array, Array]:
 
 def _runnable(project: Project, given: Instance) -> Array:
     """Which modes fit the full capacity, for every member of their mode group."""
-    fits = (given.demand <= given.full).all(axis=1)
+    fits: Any = (given.demand <= given.full).all(axis=1)
     for index in np.flatnonzero(~per_activity(given, np.logical_or, fits)):
         raise NoModeError(_too_demanding(project, project.activities[index]))
     leader = given.activities["leader"][given.modes["activity"]]

@@ -125,7 +125,7 @@ def _pauses(mode: Mode, entry: Assignment, capacities: _Capacities) -> Iterator[
             if start <= reach:
                 reach = max(reach, end)
         if reach < resume:
-            yield f'pauses in period {reach}, though no vacation stops it; its splitting is "breaks"'
+            yield f'pauses in period {reach}, which "breaks" allows only for a vacation'
 
 
 def _links(chosen: _Chosen) -> Iterator[str]:

@@ -29,7 +29,7 @@ class Windows(NamedTuple):
 
 
 def windows(instance: Instance, horizon: int) -> Windows | None:
-    """Windows that every schedule ending by `horizon` keeps, or None if there is no such schedule."""
+    """Windows that every schedule ending by `horizon` keeps; None if there is no such one."""
     if horizon < 0:
         return None
     mirror = mirrored(instance, horizon)
@@ -109,7 +109,7 @@ def _forward(
 
 @inner
 def _walk(instance: Instance, mode: int, start: int, finish: int, limit: int) -> tuple[int, int]:
-    """The earliest span from `start` on that ends at `finish` or later. Limits on splits are left out."""
+    """The earliest span from `start` that ends at `finish` or later, without split limits."""
     duration = instance.modes[mode].duration
     policy = instance.activities[instance.modes[mode].activity].policy
     if policy == UNSPLIT or duration == 0:

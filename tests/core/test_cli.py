@@ -69,7 +69,7 @@ def test_no_schedule_is_exit_code_1(cli):
         (["solve", EXAMPLE, "-o", "r.doc"], "cannot write"),
         (["solve", EXAMPLE, "-o", EXAMPLE], "the input file"),
         (["solve", EXAMPLE, "--warm-start", EXAMPLE], "a project, not a result"),
-        (["solve", EXAMPLE, "--time-limit", "soon"], "soon"),
+        (["solve", EXAMPLE, "--time-limit", "soon"], "--time-limit"),
     ],
 )
 def test_bad_input_is_one_message_and_exit_code_2(cli, arguments, message):

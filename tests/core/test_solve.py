@@ -99,7 +99,7 @@ def test_an_exact_engine_gets_a_start_unless_that_is_turned_off(monkeypatch):
 def test_a_warm_start_may_use_a_dominated_mode_and_end_late(engine):
     project = sp.Project([sp.Activity("a", [(2, {"r": 1}), (4, {"r": 1})])], [("r", 1)])
     result = sp.solve(project, engine, warm_start=[sp.Assignment("a", 1, [(50, 54)])])
-    assert [progress.makespan for progress in result.history][0] == 54
+    assert result.history[0].makespan == 54
     assert (result.status, result.makespan) == ("optimal", 2)
 
 

@@ -45,13 +45,24 @@ def test_the_warm_start_meets_every_row_under_every_rule(program, rules):
 @pytest.mark.parametrize("solver", [None, pulp.HiGHS(msg=False)], ids=["ours", "pulp"])
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_the_log_shows_the_warm_start_as_the_first_solution(tmp_path, formulation, solver):
-    project = busy(6)
+    project = busy(7)
     start = sp.solve(project, "nhsp")
     log = tmp_path / "highs.log"
     options = {"formulation": formulation, "log": log, "solver": solver}
-    result = sp.solve(project, "milp", 60, warm_start=start, options=options)
-    taken = re.search(r"MIP start solution is feasible, objective value is (\d+)", log.read_text())
-    assert int(taken[1]) == start.makespan + (formulation == "corrected")
+    result = sp.solve(
+        project,
+        "milp",
+        60,
+        warm_start=start,
+        options=options,
+        callback=lambda p: p.makespan < start.makespan,
+    )
+    text = log.read_text()
+    assert re.search(r"Assessing feasibility of MIP solution .*: feasible", text)
+    # The first row of progress has no letter, which would credit one of HiGHS's own heuristics.
+    source, best = re.search(r"^ (.) +0 +0 +0 +0.00% +\S+ +(\S+)", text, re.MULTILINE).groups()
+    assert source == " "
+    assert int(best) == start.makespan + (formulation == "corrected")
     assert result.makespan < start.makespan
 
 
