@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from splitplan._deadline import Deadline
 from splitplan._frame import Frame, check_size, period_cells, windows_for
 from splitplan._instance import UNSPLIT, Instance, per_activity
 from splitplan._io.text import check_writable
@@ -25,19 +26,20 @@ def run(task: Task) -> None:
     task.deadline.check()
     encoding = choose_encoding(task.instance, cut, task.options["encoding"])
     task.best.stats["encoding"] = encoding
-    size = period_cells(cut) if encoding == "periods" else 3 * unit_count(task.instance)
-    check_size(task, size, per_second=15_000, most=1_500_000)
+    check_size(task, model_size(task.instance, cut, encoding), per_second=15_000, most=1_500_000)
     frame = Frame(task.instance, cut, task.best.bound, task.best.plan)
-    model = build(encoding, frame, task)
+    model = build(encoding, frame, task.deadline)
     with _log_to(task.options["log"]) as log:
         parameters = _parameters(task, encoding)
         solve(model, task.deadline, task.offer, task.raise_bound, log, **parameters)
 
 
-def unit_count(instance: Instance) -> int:
-    """The number of intervals in the `units` encoding."""
+def model_size(instance: Instance, cut: Windows, encoding: str) -> int:
+    """About how many variables and constraints a model has."""
+    if encoding == "periods":
+        return period_cells(cut)
     longest = per_activity(instance, np.maximum, instance.modes["duration"])
-    return int(np.where(instance.activities["policy"] == UNSPLIT, 1, longest).sum())
+    return 3 * int(np.where(instance.activities["policy"] == UNSPLIT, 1, longest).sum())
 
 
 def choose_encoding(instance: Instance, cut: Windows, wanted: str | None) -> str:
@@ -47,17 +49,17 @@ def choose_encoding(instance: Instance, cut: Windows, wanted: str | None) -> str
     return wanted or ("periods" if period_cells(cut) <= 40_000 else "units")
 
 
-def build(encoding: str, frame: Frame, task: Task) -> Model:
+def build(encoding: str, frame: Frame, deadline: Deadline) -> Model:
     """The model of a frame in an encoding."""
-    return (PeriodsModel if encoding == "periods" else UnitsModel)(frame, task.deadline)
+    return (PeriodsModel if encoding == "periods" else UnitsModel)(frame, deadline)
 
 
 def _parameters(task: Task, encoding: str) -> dict[str, Any]:
     parameters: dict[str, Any] = {"num_workers": task.workers, "random_seed": task.seed}
     if encoding == "periods" and task.workers < 8:
-        # With few workers CP-SAT leaves out the search that uses the whole linear relaxation.
-        parameters["linearization_level"] = 2
-        parameters["subsolvers"] = ["max_lp", "no_lp", "quick_restart"]
+        # CP-SAT has one full search or two then, and here they are faster without the LP.
+        parameters["linearization_level"] = 0
+        parameters["subsolvers"] = ["no_lp", "max_lp", "quick_restart_no_lp"]
     return parameters
 
 

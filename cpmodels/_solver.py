@@ -11,6 +11,9 @@ from splitplan._instance import Plan
 
 from ._model import Model
 
+#: For a yes-or-no question within tight windows, clause learning alone is fastest.
+QUICK = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+
 
 class _Listener(cp_model.CpSolverSolutionCallback):
     """Passes on solutions. An error must not travel through the solver's own threads."""
@@ -38,8 +41,11 @@ def solve(
     on_bound: Callable[[int], None],
     log: Callable[[str], None] | None = None,
     **parameters: Any,
-) -> None:
-    """Report each schedule and each bound. A model with no solution bounds at horizon + 1."""
+) -> bool:
+    """Report each schedule and each bound, and return whether the search was completed.
+
+    A model with no solution bounds at its horizon + 1.
+    """
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = deadline.remaining
     # Left on, CP-SAT takes Python's Ctrl-C handler away for good.
@@ -71,3 +77,4 @@ def solve(
         on_bound(frame.horizon + 1)
     elif status != cp_model.UNKNOWN and model.cp.has_objective():
         report(solver.best_objective_bound)
+    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)

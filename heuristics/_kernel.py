@@ -5,7 +5,7 @@ Deadlines are the one rule left to the callers, which rank schedules by `latenes
 """
 
 from splitplan._instance import BREAKS, FREE, PARALLEL, UNSPLIT, Instance
-from splitplan._jit import Array, inner, shared
+from splitplan._jit import Array, inner, shared, unsigned
 
 from ._board import Board
 
@@ -14,7 +14,7 @@ from ._board import Board
 def has_room(board: Board, profile: Array, mode: int, time: int, parts: int) -> bool:
     """Whether `profile` holds `parts` parts of a mode in a period, given that it holds one less."""
     guard = board.guard[0]
-    room = (profile[0, time] - parts * board.need[0, mode]) & guard == guard
+    room = (profile[0, unsigned(time)] - parts * board.need[0, mode]) & guard == guard
     for word in range(1, len(board.guard)):
         guard = board.guard[word]
         room &= (profile[word, time] - parts * board.need[word, mode]) & guard == guard
@@ -96,7 +96,7 @@ def _append(board: Board, index: int, start: int, length: int) -> None:
     job = board.jobs[index]
     position = job.slot + job.count
     for offset in range(length):
-        board.periods[position + offset] = start + offset
+        board.periods[unsigned(position + offset)] = start + offset
     job.count += length
 
 
@@ -134,7 +134,7 @@ def free(board: Board, index: int, work: int, time: int, limit: int) -> int:
     while position < end:
         if time >= limit:
             return limit + 1
-        board.periods[position] = time
+        board.periods[unsigned(position)] = time
         position += fits(board, mode, time)
         time += 1
     job.count += work
@@ -208,13 +208,23 @@ def limited(
 
 
 @inner
-def book(board: Board, index: int, sign: int) -> None:
-    """Take the capacity for a job, or with `sign` -1 give it back."""
+def book(board: Board, index: int, sign: int, skipped: int = 0) -> int:
+    """Take the capacity for a job's periods after the first `skipped`; `sign` -1 gives it back.
+
+    Returns the sum of those periods.
+    """
     job = board.jobs[index]
-    for word in range(len(board.guard)):
+    first, end, need = job.slot + skipped, job.slot + job.count, sign * board.need[0, job.mode]
+    total = 0
+    for position in range(first, end):
+        time = board.periods[unsigned(position)]
+        board.free[0, unsigned(time)] -= need
+        total += time
+    for word in range(1, len(board.guard)):
         need = sign * board.need[word, job.mode]
-        for position in range(job.slot, job.slot + job.count):
+        for position in range(first, end):
             board.free[word, board.periods[position]] -= need
+    return total
 
 
 @inner

@@ -21,6 +21,15 @@ def latest_finishes(instance: Instance, durations: Array, end: int) -> Array:
     return end - starts
 
 
+def list_order(instance: Instance, times: Array) -> Array:
+    """The activities in order of `times`, but none before a predecessor."""
+    plain = instance.incoming.copy()
+    plain["lag"] = 0
+    keys = times.copy()
+    _forward(instance._replace(incoming=plain), np.zeros_like(keys), keys)
+    return np.lexsort((np.argsort(instance.order), keys))
+
+
 @compiled
 def _forward(instance: Instance, durations: Array, starts: Array) -> None:
     for index in instance.order:

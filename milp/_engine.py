@@ -21,6 +21,9 @@ def run(task: Task) -> None:
     export = None if options["export"] is None else Path(options["export"])
     if export is not None:
         _pulp.check_export(export)
+    if options["bounds"] or (options["bounds"] is None and options["formulation"] == "tight"):
+        task.delegate("lp", 0.1 * task.deadline.remaining)
+        task.delegate("lp", 0.2 * task.deadline.remaining, branch=True)
     if (task.best.settled and export is None) or (cut := windows_for(task)) is None:
         return
     if export is None:

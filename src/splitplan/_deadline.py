@@ -14,11 +14,12 @@ class Deadline:
     The thread that supervises a solve calls `tick`, which passes the signal on.
     """
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, until: Callable[[], bool] | None = None) -> None:
         self.began = time.perf_counter()
         self.end = self.began + seconds
         #: Nonzero once work has to stop. Compiled code reads it with `halted`.
         self.halt = np.zeros(1, np.int64)
+        self._until = until
         self._lock = threading.RLock()
         self._children: list[Deadline] = []
         self._stoppers: list[Callable[[], object]] = []
@@ -50,7 +51,7 @@ class Deadline:
     def tick(self) -> None:
         """Raise the flags that are due, and interrupt the libraries that wait on them."""
         with self._lock:
-            if self.expired:
+            if self.expired or (self._until is not None and self._until()):
                 self.stop()
                 for stopper in self._stoppers:
                     stopper()
@@ -58,10 +59,12 @@ class Deadline:
                 child.tick()
 
     @contextmanager
-    def within(self, seconds: float = float("inf")) -> Iterator["Deadline"]:
-        """A deadline that comes no later than this one, and can be stopped on its own."""
+    def within(
+        self, seconds: float = float("inf"), until: Callable[[], bool] | None = None
+    ) -> Iterator["Deadline"]:
+        """A deadline that comes no later than this one, and sooner once `until()` holds."""
         with self._lock:
-            child = Deadline(min(seconds, self.remaining))
+            child = Deadline(min(seconds, self.remaining), until)
             child.tick()
             self._children.append(child)
         try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from ._task import Task
 from ._verifier import violations
 from .model import Project
 
+#: Engines to run in turn, with their options.
+_Steps = dict[str, dict[str, Any]]
+
 
 class _Limit(NamedTuple):
     """A deadline, by its activity's name, or a budget."""
@@ -25,8 +28,11 @@ class _Limit(NamedTuple):
     value: int
 
 
-def explain(task: Task) -> str:
-    """The reason, made as sharp as the deadline of `task` allows."""
+def explain(task: Task, thorough: bool) -> str:
+    """The reason, made as sharp as the deadline of `task` allows.
+
+    Unless `thorough`, only the engines that every solve has loaded are used for that.
+    """
     project = task.best.problem.project
     if reason := _overdrawn_budget(task):
         return reason
@@ -34,8 +40,11 @@ def explain(task: Task) -> str:
         _Limit(True, a.name, a.deadline) for a in project.activities if a.deadline is not None
     ]
     budgets = [_Limit(False, r.name, r.capacity) for r in project.resources if not r.renewable]
-    late = _least_late(task) if deadlines else None
-    conflict = _narrow(task, deadlines + budgets)
+    steps: _Steps = {"nhsp": {}, "bounds": {}}
+    if thorough:
+        steps |= {"search": {"schedules": 500 * len(project.activities) + 1}, "cpsat": {}}
+    late = _least_late(task, steps) if deadlines else None
+    conflict = _narrow(task, steps, deadlines + budgets)
     reason = _describe(conflict)
     if late is not None and any(limit.is_deadline for limit in conflict):
         reason += " " + _lateness(late, deadlines)
@@ -55,13 +64,13 @@ def _overdrawn_budget(task: Task) -> str | None:
     return None
 
 
-def _least_late(task: Task) -> Schedule | None:
+def _least_late(task: Task, steps: _Steps) -> Schedule | None:
     """The best schedule that the heuristics find which keeps all but the deadlines."""
     problem = task.best.problem
     with task.deadline.within(min(1.0, max(0.05, task.deadline.remaining / 4))) as deadline:
         attempt = replace(task, best=Incumbent(problem, deadline), deadline=deadline)
-        attempt.delegate("nhsp")
-        attempt.delegate("mrs", split_priority=False)
+        heuristic = "search" if "search" in steps else "nhsp"
+        attempt.delegate(heuristic, **steps[heuristic])
     if attempt.best.late is None:
         return None
     schedule = to_schedule(problem, attempt.best.late)
@@ -69,7 +78,7 @@ def _least_late(task: Task) -> Schedule | None:
     return None if violations(_only(problem.project, budgets), schedule) else schedule
 
 
-def _narrow(task: Task, conflict: list[_Limit]) -> list[_Limit]:
+def _narrow(task: Task, steps: _Steps, conflict: list[_Limit]) -> list[_Limit]:
     """Drop limits, in ever smaller batches, while the rest is still proved infeasible."""
     size = len(conflict)
     while size > 1:
@@ -77,21 +86,21 @@ def _narrow(task: Task, conflict: list[_Limit]) -> list[_Limit]:
         position = 0
         while position < len(conflict) and not task.deadline.expired:
             rest = conflict[:position] + conflict[position + size :]
-            if rest and _is_infeasible(task, rest):
+            if rest and _is_infeasible(task, steps, rest):
                 conflict = rest
             else:
                 position += size
     return conflict
 
 
-def _is_infeasible(task: Task, kept: Sequence[_Limit]) -> bool:
+def _is_infeasible(task: Task, steps: _Steps, kept: Sequence[_Limit]) -> bool:
     problem = prepare(_only(task.best.problem.project, kept))
     with task.deadline.within(task.deadline.remaining / 4) as deadline:
         # A gap of 1 is met by any schedule.
         trial = replace(task, best=Incumbent(problem, deadline, gap=1.0), deadline=deadline)
-        for name in ("nhsp", "bounds", "mrs", "cpsat"):
+        for name, options in steps.items():
             if not deadline.expired:
-                trial.delegate(name)
+                trial.delegate(name, **options)
     return trial.best.infeasible
 
 

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ class Incumbent:
         self.news: deque[Progress] = deque()
         #: The seconds that the last verification took, so that engines can pace their offers.
         self.offer_time = 0.0
+        #: Numbers for random streams, so that no two workers of a solve draw alike.
+        self.streams = count()
         self._splits = self._lateness = NEVER
         self._deadline = deadline
         self._gap = gap
@@ -99,6 +102,11 @@ class Incumbent:
                 raise RuntimeError("it called a project infeasible that has a valid schedule")
             self.infeasible = True
             self._deadline.stop()
+
+    def count(self, figure: str, amount: int) -> None:
+        """Add to one of the `stats`."""
+        with self._lock:
+            self.stats[figure] = self.stats.get(figure, 0) + amount
 
     def _announce(self, source: str) -> None:
         makespan = None if self.plan is None else self.makespan

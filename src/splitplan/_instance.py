@@ -141,6 +141,13 @@ def mirrored(instance: Instance, end: int, overrun: int = 0) -> Instance:
     )
 
 
+def mirrored_plan(plan: Plan, end: int) -> Plan:
+    """The plan with time running backward from `end`."""
+    periods = end - 1 - plan.periods
+    periods = periods[np.lexsort((periods, plan.owners()))]
+    return Plan(plan.mode, end - plan.finish, end - plan.start, plan.first, periods)
+
+
 def per_activity(instance: Instance, reduce: np.ufunc, values: Array) -> Array:
     """Reduce the values of each activity's modes to one, as with `np.minimum`."""
     return reduce.reduceat(values, instance.activities["first_mode"])

@@ -109,6 +109,10 @@ def _halted(context: Any, flag: Any) -> tuple[Any, Callable[..., Any]]:
 halted: Callable[[Array], int] = intrinsic(_halted)
 
 
+#: An index of this type is known not to count from the end, which saves a test in hot loops.
+unsigned: Callable[[int], Any] = np.uint64
+
+
 def random_state(*seeds: int) -> Array:
     """The state for `below` and `uniform`."""
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)

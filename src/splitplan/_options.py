@@ -1,5 +1,6 @@
 """The kinds of setting that engines have."""
 
+import json
 import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -45,3 +46,21 @@ def _path(value: Any, what: str) -> str:
 PATH = Option(None, _path)
 #: Checked by the engine itself.
 ANYTHING = Option(None, lambda value, what: value)
+
+
+def parse_options(pairs: list[str] | None) -> dict[str, Any]:
+    """KEY=VALUE pairs as a dict. A value is a number or a truth value if it looks like one."""
+    options = {}
+    for pair in pairs or ():
+        key, equals, text = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f'an option is written KEY=VALUE, not "{pair}".')
+        if key in options:
+            raise InputError(f'the option "{key}" is given twice.')
+        try:
+            options[key] = json.loads(
+                {"on": "true", "off": "false"}.get(text.lower(), text.lower())
+            )
+        except (ValueError, RecursionError):
+            options[key] = text
+    return options

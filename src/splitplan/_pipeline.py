@@ -17,28 +17,29 @@ _TIDY_SECONDS = 0.3
 
 def parts(engine: Engine) -> list[str]:
     """The engines and helpers that a solve with `engine` may call."""
-    return ["bounds", "nhsp", "tidy", *(["mrs"] if engine.exact else []), engine.name]
+    return ["bounds", "nhsp", "tidy", *(["search"] if engine.exact else []), engine.name]
 
 
 def search(
     task: Task, engine: Engine, settings: Mapping[str, Any], start: Schedule | None, cold: bool
 ) -> None:
     """Find schedules and bounds. An exact engine is warm-started unless `cold`."""
-    best = task.best
+    best, seconds = task.best, task.deadline.remaining
     if start is not None and start.makespan <= horizon_of(task.instance):
         task.offer(to_plan(best.problem, start))
-    seconds = task.deadline.remaining
-    reserve = min(0.03 * seconds, _TIDY_SECONDS / 2)
     warm = engine.exact and best.plan is None and not cold
     if warm:
         task.delegate("nhsp")
-    task.delegate("bounds", max(0.05, 0.1 * seconds))
-    if warm and not best.settled:
-        task.delegate("mrs", min(0.1 * seconds, 2.0), split_priority=False)
-    worked = best.infeasible or task.delegate(
-        engine.name, max(0.0, task.deadline.remaining - reserve), **settings
-    )
-    if best.plan is None and not best.infeasible and (cold or not worked):
+    task.delegate("bounds", 0.1 * seconds)
+    if warm and engine.name != "auto" and not best.settled:
+        size = len(task.instance.activities)
+        task.delegate("search", 0.1 * seconds, schedules=300 * size * size + 1)
+    # The last offer and the last pass each end with a verification.
+    reserve = min(0.03 * seconds, _TIDY_SECONDS / 2) + 2 * best.offer_time
+    left = max(0.0, task.deadline.remaining - reserve)
+    if not best.infeasible:
+        task.delegate(engine.name, left, **settings)
+    if best.plan is None and not best.infeasible and best.late is None and engine.name != "nhsp":
         task.delegate("nhsp")
 
 

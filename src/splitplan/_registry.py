@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
-from ._checks import choice, shown
+from ._checks import choice, flag, shown
 from ._errors import InputError, UnsupportedError, listing, located, suggest
 from ._features import features_of
 from ._options import ANYTHING, PATH, Option, count, one_of, share, switch
@@ -55,7 +55,7 @@ _NOT_IN_THE_PAPERS = ("breaks", "parallel", "max_splits", "min_chunk", "restart"
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("auto", "splitplan._auto", exact=True),
+        Engine("auto", "splitplan._auto", exact=True, uses=("search", "lp")),
         Engine(
             "cpsat",
             "splitplan.cpmodels._engine",
@@ -71,8 +71,16 @@ ENGINES = {
                 "solver": ANYTHING,
                 "export": PATH,
                 "log": PATH,
+                "bounds": Option(None, flag),
             },
+            uses=("lp",),
             variant_lacks={("formulation", "corrected"): _NOT_IN_THE_PAPERS},
+        ),
+        Engine(
+            "search",
+            "splitplan.heuristics._search",
+            options={"schedules": count(None)},
+            uses=("nhsp",),
         ),
         Engine(
             "mrs",
@@ -102,6 +110,9 @@ _HELPERS = {
     engine.name: engine
     for engine in (
         Engine("bounds", "splitplan._bounds"),
+        Engine("lp", "splitplan.milp._bounds", options={"branch": switch(False)}),
+        Engine("prove", "splitplan.cpmodels._prover", options={"rising": switch(False)}),
+        Engine("improve", "splitplan.cpmodels._improver"),
         Engine("tidy", "splitplan.heuristics._tidy"),
     )
 }

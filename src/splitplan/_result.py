@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ._capacity import Capacity
 from ._errors import counted
 from ._schedule import Schedule
+from ._text import aligned
 from .model import Project
 
 FORMAT = 1
@@ -111,9 +112,7 @@ class Result:
         header, *rows = table(self)
         if len(rows) > 60:
             rows[50:] = [(f"... {len(rows) - 50} more", *[""] * (len(header) - 1))]
-        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)]
-        return "\n".join([summary(self), "", *lines])
+        return f"{summary(self)}\n\n{aligned([header, *rows])}"
 
 
 def utilisation(project: Project, schedule: Schedule) -> dict[str, float]:

@@ -1,8 +1,6 @@
 """One solve from start to result: the clock, the threads and the status."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from . import _pipeline as pipeline
 from ._deadline import Deadline
@@ -10,30 +8,11 @@ from ._explain import explain
 from ._incumbent import Incumbent
 from ._instance import horizon_of
 from ._problem import NoModeError, prepare
-from ._registry import Engine
+from ._request import Request
 from ._result import Progress, Result, Status, utilisation
-from ._schedule import Schedule
 from ._startup import make_ready
 from ._supervise import supervise
 from ._task import Task
-from .model import Project
-
-
-@dataclass(frozen=True)
-class Request:
-    """The arguments of solve(), checked."""
-
-    project: Project
-    engine: Engine
-    settings: Mapping[str, Any]
-    time_limit: float
-    workers: int
-    seed: int
-    start: Schedule | None
-    cold: bool
-    gap: float
-    callback: Callable[[Progress], object] | None
-    tidy: bool
 
 
 def run(request: Request) -> tuple[Result, list[str]]:
@@ -67,8 +46,7 @@ class _Session:
             task = Task(self.best, searching, request.seed, request.workers)
             pipeline.search(task, request.engine, request.settings, request.start, request.cold)
             if self.best.infeasible:
-                make_ready(["mrs"])
-                self._reason = explain(replace(task, deadline=limit))
+                self._reason = explain(replace(task, deadline=limit), request.engine.exact)
             elif request.tidy:
                 pipeline.tidy(task, self.overall)
 

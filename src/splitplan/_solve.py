@@ -1,15 +1,17 @@
 """solve() and verify(): checks what users pass, and words what comes back."""
 
-import os
+import inspect
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
 
 from . import _limits as limits
 from . import _registry as registry
-from ._checks import flag, real, shown, whole
+from ._checks import flag, real, record, shown, whole
 from ._errors import EngineWarning, InputError, InputWarning, listing
 from ._io.native import result_fields
+from ._machine import cores
+from ._request import Request
 from ._result import Progress, Result
 from ._schedule import Assignment, Schedule
 from ._verifier import violations
@@ -53,35 +55,49 @@ def solve(
         InputError: An argument is not valid.
         UnsupportedError: The engine lacks a feature that the project uses.
     """
-    project = as_solved(project, splitting)
-    chosen = registry.chosen(engine)
-    settings = chosen.settings(options)
-    registry.check_support(chosen, settings, project)
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, not {shown(callback)}.")
+    arguments = dict(locals())
+    result, messages = solve_quietly(arguments.pop("project"), arguments)
     if splitting is None:
         _warn_of_idle_limits(project)
-
-    # Imported here so that `import splitplan` loads no compiler.
-    from ._session import Request, run
-
-    request = Request(
-        project=project,
-        engine=chosen,
-        settings=settings,
-        time_limit=real(time_limit, "time_limit"),
-        workers=worker_count(workers),
-        seed=whole(seed, "seed", 2**64, -(2**64)) % 2**31,
-        start=checked_start(project, warm_start),
-        cold=warm_start is False,
-        gap=real(gap, "gap", 1.0),
-        callback=callback,
-        tidy=flag(tidy, "tidy"),
-    )
-    result, messages = run(request)
     for message in messages:
         warnings.warn(message, EngineWarning, stacklevel=2)
     return result
+
+
+def solve_quietly(project: Project, arguments: Mapping[str, Any]) -> tuple[Result, list[str]]:
+    """solve() with these keyword arguments, returning the engines' warnings instead of giving them."""
+    # Imported here so that `import splitplan` loads no compiler.
+    from ._session import run
+
+    return run(checked_request(project, arguments))
+
+
+def checked_request(project: Project, arguments: Mapping[str, Any]) -> Request:
+    """The keyword arguments of solve(), checked and with their defaults."""
+    record(arguments, (), _DEFAULTS)
+    given = _DEFAULTS | dict(arguments)
+    project = as_solved(project, given["splitting"])
+    engine = registry.chosen(given["engine"])
+    settings = engine.settings(given["options"])
+    registry.check_support(engine, settings, project)
+    if given["callback"] is not None and not callable(given["callback"]):
+        raise InputError(f"callback must be a function, not {shown(given['callback'])}.")
+    return Request(
+        project=project,
+        engine=engine,
+        settings=settings,
+        time_limit=real(given["time_limit"], "time_limit"),
+        workers=worker_count(given["workers"]),
+        seed=whole(given["seed"], "seed", 2**64, -(2**64)) % 2**31,
+        start=checked_start(project, given["warm_start"]),
+        cold=given["warm_start"] is False,
+        gap=real(given["gap"], "gap", 1.0),
+        callback=given["callback"],
+        tidy=flag(given["tidy"], "tidy"),
+    )
+
+
+_DEFAULTS = {p.name: p.default for p in [*inspect.signature(solve).parameters.values()][1:]}
 
 
 def verify(
@@ -104,8 +120,7 @@ def worker_count(workers: int | None) -> int:
     """The number of threads that `workers=` stands for."""
     if workers is not None:
         return whole(workers, "workers", limits.WORKERS, least=1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(8, cores or 1)
+    return min(8, cores())
 
 
 def checked_start(project: Project, warm_start: ScheduleLike | bool | None) -> Schedule | None:

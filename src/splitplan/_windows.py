@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._energy import energy_of, supply_until
 from ._instance import (
     NEVER,
     PARALLEL,
@@ -28,14 +29,14 @@ class Windows(NamedTuple):
     latest_finish: Array
 
 
-def windows(instance: Instance, horizon: int) -> Windows | None:
-    """Windows that every schedule ending by `horizon` keeps; None if there is no such one."""
+def windows(instance: Instance, horizon: int, allowed: Array | None = None) -> Windows | None:
+    """Windows for the schedules in `allowed` modes that end by `horizon`; None if there is none."""
     if horizon < 0:
         return None
     mirror = mirrored(instance, horizon)
     owner = instance.modes["activity"]
     leading = leading_modes(instance)
-    usable = np.ones(len(owner), np.bool_)
+    usable = np.ones(len(owner), np.bool_) if allowed is None else allowed.copy()
     for _ in range(10):
         before = np.count_nonzero(usable)
         early = _earliest(instance, usable, horizon)
@@ -45,18 +46,14 @@ def windows(instance: Instance, horizon: int) -> Windows | None:
         if not per_activity(instance, np.logical_or, usable).all():
             return None
         usable &= _affordable(instance, usable, instance.cost, instance.budget)
-        usable &= _affordable(instance, usable, *energy(instance, horizon))
+        usable &= _affordable(
+            instance, usable, energy_of(instance), supply_until(instance, horizon)
+        )
         if not per_activity(instance, np.logical_or, usable).all():
             return None
         if np.count_nonzero(usable) == before:
             break
     return Windows(horizon, usable, early[0], early[1], late[1], late[0])
-
-
-def energy(instance: Instance, horizon: int) -> tuple[Array, Array]:
-    """The unit-periods that each mode takes, and that the calendar has until `horizon`."""
-    supply = instance.capacity[:, :horizon].sum(axis=1, dtype=np.int64)
-    return instance.demand * instance.modes["duration"][:, None], supply
 
 
 def _affordable(instance: Instance, usable: Array, amounts: Array, supply: Array) -> Array:

@@ -6,12 +6,14 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from rich import progress as bars
 from rich.console import Console
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
 from .._result import Progress
+from .._text import is_numeric
 
 
 def _console(stderr: bool = False) -> Console:
@@ -33,7 +35,7 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Print a header and rows. Columns of numbers are right-aligned."""
     table = Table(box=None, pad_edge=False, header_style="bold")
     for title, *cells in zip(*rows, strict=True):
-        numbers = all(cell.strip("+-%").replace(".", "").isdigit() or not cell for cell in cells)
+        numbers = is_numeric(cells)
         table.add_column(Text(title), justify="right" if numbers else "left", overflow="fold")
     for row in rows[1:]:
         table.add_row(*(Text(printable(cell)) for cell in row))
@@ -87,3 +89,20 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
     with Live(get_renderable=line, console=console, transient=True, refresh_per_second=8):
         yield note
+
+
+@contextmanager
+def batch_progress() -> Iterator[Callable[[int, int], None]]:
+    """A callback that takes (done, total): a bar on a terminal, else a line each tenth of the way."""
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        yield (
+            lambda done, total: (
+                say(f"{done} of {total} runs done") if done % max(1, total // 10) == 0 else None
+            )
+        )
+        return
+    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn())
+    with bars.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("runs", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -10,9 +10,10 @@ from .. import _io, _solve
 from .._errors import InputError, counted, located
 from .._io import native
 from .._io.text import decode, read_bytes
+from .._options import parse_options
 from .._registry import ENGINES
 from .._result import Result, summary, table
-from .arguments import NoBudgets, Policy, ProjectFile, Seed, TimeLimit, Workers, parse_options
+from .arguments import NoBudgets, Policy, ProjectFile, Seed, TimeLimit, Workers
 from .console import live_progress, print_table, printable, say
 
 

@@ -1,0 +1,131 @@
+"""Drives the beam search: run after run, forward and backward, each with a guide drawn afresh."""
+
+import numpy as np
+
+from splitplan._energy import Prices
+from splitplan._instance import (
+    FREE,
+    Array,
+    Instance,
+    Plan,
+    mirrored,
+    mirrored_plan,
+    offsets,
+    per_activity,
+    shortened,
+)
+from splitplan._task import Task
+from splitplan._windows import Windows, windows
+
+from ._beam import NODES, Beam, Guide, new_beam, search
+from ._board import new_board
+from ._paths import latest_finishes
+
+#: Periods times modes, and states times activities or periods.
+_MOST_CELLS = 4_000_000
+
+
+def can_pack(instance: Instance, makespan: int) -> bool:
+    """Whether all work is plainly `free` with plain links, and the tables would be small enough."""
+    links, durations = instance.incoming, instance.modes["duration"]
+    working = per_activity(instance, np.maximum, durations) > 0
+    one_mode = instance.activities["end_mode"] - instance.activities["first_mode"] == 1
+    free = (instance.activities["policy"] == FREE) & (
+        per_activity(instance, np.minimum, durations) > 0
+    )
+    return bool(
+        np.where(working, free, one_mode).all()
+        and not (links["lag"] | links["other_far"] | links["own_far"]).any()
+        and 0 < durations.max() < 30_000
+        and 0 < sum(full.bit_length() + 1 for full in instance.full.tolist()) <= 63
+        and makespan * len(durations) <= _MOST_CELLS
+    )
+
+
+class Packer:
+    """The beam widens from run to run."""
+
+    def __init__(self, task: Task, prices: Prices, stream: int) -> None:
+        self._task = task
+        self._prices = prices.resources + 0.03 * prices.resources.mean()
+        self._random = np.random.default_rng([task.seed, stream])
+        self._runs = 0
+        self._width = 8.0
+        #: The work done so far: in about the time of placing one item, and in states kept.
+        self.effort = self.schedules = 0
+
+    def step(self) -> None:
+        """Make one run for a schedule shorter than the best."""
+        plan, instance = self._task.best.plan, self._task.instance
+        assert plan is not None
+        self._runs += 1
+        self.effort += 20_000
+        target, backward = plan.makespan - 1, self._runs % 2 == 0
+        if target < 1:
+            return
+        if backward:
+            instance, plan = mirrored(instance, target), mirrored_plan(plan, target)
+        else:
+            instance = shortened(instance, target)
+        cut = windows(instance, target, _allowed_modes(instance, plan))
+        if cut is None:
+            return
+        guide = self._guide(instance, cut, plan)
+        width = int(min(self._width, 1 + _MOST_CELLS / 4 / max(target, len(plan.mode))))
+        beam = new_beam(instance, guide, width)
+        end = search(instance, new_board(instance), guide, beam, self._task.deadline.halt)
+        self.effort += int(beam.expanded[0]) * (NODES + len(plan.mode)) // 2
+        self.schedules += width
+        if end < 0:
+            self._width *= 1.12
+            return
+        found = _plan(instance, beam)
+        self._task.offer(mirrored_plan(found, target) if backward else found)
+
+    def _guide(self, instance: Instance, cut: Windows, plan: Plan) -> Guide:
+        """Due times lie between the best schedule's finishes and the critical path's."""
+        random, target = self._random, cut.horizon
+        durations = instance.modes["duration"][plan.mode]
+        unit = max(1.0, durations.mean() / 4)
+        prices = self._prices * random.lognormal(0, 0.1, len(self._prices))
+        load = instance.demand @ prices
+        trust = random.choice([0.0, 0.3, 0.6, 0.8])
+        due = trust * plan.finish + (1 - trust) * latest_finishes(instance, durations, target)
+        is_open = (np.arange(target)[:, None] < cut.latest_finish) & cut.usable
+        for capacity, demand in zip(instance.capacity, instance.demand.T, strict=True):
+            is_open &= capacity[:, None] >= demand
+        room = np.zeros((target + 1, len(load)), np.int32)
+        room[:-1] = np.cumsum(is_open[::-1], axis=0, dtype=np.int32)[::-1]
+        return Guide(
+            load=load,
+            urgency=0.5 * random.lognormal(0, 0.7) * load + 0.04 * random.lognormal(0, 0.7),
+            due=due + 0.5 * unit * random.normal(size=len(due)),
+            scale=max(5 * unit * random.lognormal(0, 0.5), target / 500),
+            room=room,
+            earliest=cut.earliest_start,
+            worth=prices @ instance.capacity,
+        )
+
+
+def _allowed_modes(instance: Instance, plan: Plan) -> Array:
+    """The beam knows no budgets and no groups, so under those it keeps the modes of `plan`."""
+    activities, owner = instance.activities, instance.modes["activity"]
+    tied = activities["next_member"] != np.arange(len(activities))
+    tied |= per_activity(instance, np.logical_or, instance.cost.any(axis=1))
+    return ~tied[owner] | (plan.mode[owner] == np.arange(len(owner)))
+
+
+def _plan(instance: Instance, beam: Beam) -> Plan:
+    activities = instance.activities
+    owners, periods = np.nonzero(beam.worked.T)
+    first = offsets(np.bincount(owners, minlength=len(activities)))
+    start, finish = np.zeros((2, len(activities)), np.int64)
+    for index in instance.order:
+        if first[index] < first[index + 1]:
+            start[index], finish[index] = periods[first[index]], periods[first[index + 1] - 1] + 1
+        else:
+            own = activities[index]
+            before = instance.incoming["other"][own["first_in"] : own["end_in"]]
+            start[index] = finish[index] = finish[before].max(initial=own["release"])
+    modes = activities["first_mode"] + beam.states[0, 0]["option"]
+    return Plan(modes, start, finish, first, np.ascontiguousarray(periods))

@@ -1,0 +1,167 @@
+"""The most valuable set of modes that can share a period: a knapsack with conflicts.
+
+A depth-first search finds it, guided by the exact optimum of a relaxation that has two
+resources and no conflicts. If the search is cut short, that optimum still bounds the value.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from splitplan._byref import by_reference
+from splitplan._instance import Instance
+from splitplan._jit import Array, compiled, inner, unsigned
+
+#: The relaxation counts each of its resources in at most this many steps.
+_STEPS = 40
+_NODES = 20_000
+
+
+@by_reference
+class Pricer(NamedTuple):
+    #: [activity, activity]: whether the links keep the two from sharing a period.
+    apart: Array
+    #: The two resources of the relaxation in coarse units, by mode and by period.
+    coarse_demand: Array
+    coarse_capacity: Array
+    #: [item, first resource, second resource]: the most that the items from there on can add.
+    table: Array
+    #: The modes on offer, and for each the first of them that is of another activity.
+    items: Array
+    skip: Array
+    stack: Array
+    left: Array
+
+
+def new_pricer(instance: Instance, tightest: Array) -> Pricer:
+    """`tightest` lists the resources, those first that the relaxation should have."""
+    count = len(instance.modes)
+    pair = np.resize(tightest[:2], 2)
+    unit = instance.full[pair] // (_STEPS + 1) + 1
+    kept = np.arange(2) < len(tightest)
+    coarse = np.ascontiguousarray(instance.capacity[pair].T // unit * kept)
+    return Pricer(
+        apart=_apart(instance),
+        coarse_demand=np.ascontiguousarray(instance.demand[:, pair] // unit * kept),
+        coarse_capacity=coarse,
+        table=np.zeros((count + 1, *(coarse.max(axis=0, initial=0) + 1))),
+        items=np.zeros(count, np.int64),
+        skip=np.zeros(count, np.int64),
+        stack=np.zeros(count + 1, np.int64),
+        left=np.zeros(len(instance.full), np.int64),
+    )
+
+
+def _apart(instance: Instance) -> Array:
+    before = np.zeros((len(instance.activities),) * 2, np.bool_)
+    for index in instance.order:
+        activity = instance.activities[index]
+        for other, lag, *far in instance.incoming[
+            activity["first_in"] : activity["end_in"]
+        ].tolist():
+            if lag >= 0 and not any(far):
+                before[index] |= before[other]
+                before[index, other] = True
+    return before | before.T
+
+
+@compiled
+def price(
+    instance: Instance, pricer: Pricer, values: Array, offered: Array, sets: Array, bounds: Array
+) -> None:
+    """For each period, mark in `sets` the best set of its `offered` modes, and bound its value."""
+    for period in range(len(bounds)):
+        count = 0
+        for mode in range(len(values)):
+            sets[period, mode] = False
+            if offered[period, mode] and values[mode] > 1e-12:
+                pricer.items[count] = mode
+                count += 1
+        _relax(instance, pricer, values, count, period)
+        bounds[period] = _search(instance, pricer, values, count, period, sets[period])
+
+
+@inner
+def _relax(instance: Instance, pricer: Pricer, values: Array, count: int, period: int) -> None:
+    table, items = pricer.table, pricer.items
+    rows, columns = pricer.coarse_capacity[period, 0] + 1, pricer.coarse_capacity[period, 1] + 1
+    for a in range(rows):
+        for b in range(columns):
+            table[count, a, b] = 0.0
+    for item in range(count - 1, -1, -1):
+        mode, following = items[item], item + 1
+        if (
+            following < count
+            and instance.modes[items[following]].activity == instance.modes[mode].activity
+        ):
+            following = pricer.skip[following]
+        pricer.skip[item] = following
+        down, across, value = (
+            pricer.coarse_demand[mode, 0],
+            pricer.coarse_demand[mode, 1],
+            values[mode],
+        )
+        for a in range(rows):
+            here, without, rest = (
+                table[item, a],
+                table[item + 1, a],
+                table[following, max(0, a - down)],
+            )
+            edge = min(across, columns) if a >= down else columns
+            for b in range(edge):
+                here[unsigned(b)] = without[unsigned(b)]
+            for b in range(edge, columns):
+                here[unsigned(b)] = max(without[unsigned(b)], value + rest[unsigned(b - across)])
+
+
+@inner
+def _search(
+    instance: Instance, pricer: Pricer, values: Array, count: int, period: int, chosen: Array
+) -> float:
+    table, items, stack, coarse = pricer.table, pricer.items, pricer.stack, pricer.coarse_demand
+    for resource in range(len(pricer.left)):
+        pricer.left[resource] = instance.capacity[resource, period]
+    a, b = pricer.coarse_capacity[period, 0], pricer.coarse_capacity[period, 1]
+    root = table[0, a, b]
+    best = total = 0.0
+    depth = item = 0
+    for _ in range(_NODES):
+        if total + table[item, a, b] <= best + 1e-13:
+            if depth == 0:
+                return best + 1e-13
+            depth -= 1
+            item, sign = stack[depth], -1
+        elif _may_join(instance, pricer, items[item], depth):
+            stack[depth] = item
+            depth, sign = depth + 1, 1
+        else:
+            item += 1
+            continue
+        mode = items[item]
+        total, a, b = (
+            total + sign * values[mode],
+            a - sign * coarse[mode, 0],
+            b - sign * coarse[mode, 1],
+        )
+        for resource in range(len(pricer.left)):
+            pricer.left[resource] -= sign * instance.demand[mode, resource]
+        item = pricer.skip[item] if sign > 0 else item + 1
+        if total > best:
+            best = total
+            for other in items[:count]:
+                chosen[other] = False
+            for level in range(depth):
+                chosen[items[stack[level]]] = True
+    return root
+
+
+@inner
+def _may_join(instance: Instance, pricer: Pricer, mode: int, depth: int) -> bool:
+    for resource in range(len(pricer.left)):
+        if instance.demand[mode, resource] > pricer.left[resource]:
+            return False
+    activity = instance.modes[mode].activity
+    for level in range(depth):
+        if pricer.apart[activity, instance.modes[pricer.items[pricer.stack[level]]].activity]:
+            return False
+    return True
