@@ -56,10 +56,12 @@ def build(encoding: str, frame: Frame, deadline: Deadline) -> Model:
 
 def _parameters(task: Task, encoding: str) -> dict[str, Any]:
     parameters: dict[str, Any] = {"num_workers": task.workers, "random_seed": task.seed}
-    if encoding == "periods" and task.workers < 8:
-        # CP-SAT has one full search or two then, and here they are faster without the LP.
-        parameters["linearization_level"] = 0
-        parameters["subsolvers"] = ["no_lp", "max_lp", "quick_restart_no_lp"]
+    if encoding == "periods" and task.workers == 1:
+        parameters["linearization_level"] = 2
+    elif encoding == "periods" and task.workers < 8:
+        # By default CP-SAT has a single full search then. Some proofs need the whole linear
+        # relaxation, and others come ten times sooner without any.
+        parameters |= {"subsolvers": ["no_lp", "max_lp"], "num_full_subsolvers": 2}
     return parameters
 
 

@@ -83,7 +83,7 @@ def _start(instance: Instance, board: Board, queue: _Queue, index: int, now: int
     found = find(instance, board, queue.mode[index], start, finish, horizon)
     queue.time[index] = board.jobs[index].start if found else horizon + 1
     if queue.time[index] <= now:
-        book(board, index, 1)
+        book(board, index, 1, 0)
     return queue.time[index] <= now
 
 

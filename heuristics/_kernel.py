@@ -208,7 +208,7 @@ def limited(
 
 
 @inner
-def book(board: Board, index: int, sign: int, skipped: int = 0) -> int:
+def book(board: Board, index: int, sign: int, skipped: int) -> int:
     """Take the capacity for a job's periods after the first `skipped`; `sign` -1 gives it back.
 
     Returns the sum of those periods.

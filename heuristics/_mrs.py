@@ -295,7 +295,7 @@ def _probe(instance: Instance, board: Board, scratch: _Scratch, index: int) -> b
 def _commit(instance: Instance, board: Board, scratch: _Scratch, index: int, count: int) -> int:
     """Book a probed activity and admit its successors. Returns the number now eligible."""
     activity, job = instance.activities[index], board.jobs[index]
-    book(board, index, 1)
+    book(board, index, 1, 0)
     switch(instance, scratch.purse, job.mode)
     member = activity.next_member
     while member != index:

@@ -15,7 +15,7 @@ from splitplan._instance import (
     shortened,
 )
 from splitplan._task import Task
-from splitplan._windows import Windows, windows
+from splitplan._windows import Windows, open_periods, windows
 
 from ._beam import NODES, Beam, Guide, new_beam, search
 from ._board import new_board
@@ -89,21 +89,20 @@ class Packer:
         unit = max(1.0, durations.mean() / 4)
         prices = self._prices * random.lognormal(0, 0.1, len(self._prices))
         load = instance.demand @ prices
+        worth = prices @ instance.capacity
+        if (by_lp := self._task.best.mode_prices) is not None:
+            share = random.choice([0.0, 0.5, 0.85])
+            load, worth = (1 - share) * load + share * by_lp, worth * (1 + share / 8)
         trust = random.choice([0.0, 0.3, 0.6, 0.8])
         due = trust * plan.finish + (1 - trust) * latest_finishes(instance, durations, target)
-        is_open = (np.arange(target)[:, None] < cut.latest_finish) & cut.usable
-        for capacity, demand in zip(instance.capacity, instance.demand.T, strict=True):
-            is_open &= capacity[:, None] >= demand
-        room = np.zeros((target + 1, len(load)), np.int32)
-        room[:-1] = np.cumsum(is_open[::-1], axis=0, dtype=np.int32)[::-1]
         return Guide(
             load=load,
             urgency=0.5 * random.lognormal(0, 0.7) * load + 0.04 * random.lognormal(0, 0.7),
             due=due + 0.5 * unit * random.normal(size=len(due)),
             scale=max(5 * unit * random.lognormal(0, 0.5), target / 500),
-            room=room,
+            room=open_periods(instance, cut),
             earliest=cut.earliest_start,
-            worth=prices @ instance.capacity,
+            worth=worth,
         )
 
 

@@ -68,7 +68,7 @@ def tidied(task: Task, plan: Plan) -> Plan:
 def _tidy(instance: Instance, shop: _Workshop, steps: int, halt: Array, last_halt: Array) -> None:
     total = 0
     for index in shop.by_start:
-        book(shop.board, index, 1)
+        book(shop.board, index, 1, 0)
         total += splits(shop.board, index)
     for _ in range(steps):
         if total == 0 or halted(halt):
@@ -88,7 +88,7 @@ def _lift(shop: _Workshop, index: int, count: int) -> int:
     if shop.is_lifted[index]:
         return count
     copy_job(shop.board, shop.before, index)
-    book(shop.board, index, -1)
+    book(shop.board, index, -1, 0)
     shop.is_lifted[index] = True
     shop.lifted[count] = index
     return count + 1
@@ -131,13 +131,13 @@ def _rebuild(instance: Instance, shop: _Workshop, count: int) -> int:
         if not _replace(instance, shop, index, spare, below(shop.random, 2) == 0):
             break
         spare -= splits(shop.board, index)
-        book(shop.board, index, 1)
+        book(shop.board, index, 1, 0)
         shop.is_lifted[index] = False
         placed += 1
     if placed == count:
         return -spare
     for index in lifted[:placed]:
-        book(shop.board, index, -1)
+        book(shop.board, index, -1, 0)
     for index in lifted[:count]:
         _put_back(shop, index)
     return 0
@@ -146,7 +146,7 @@ def _rebuild(instance: Instance, shop: _Workshop, count: int) -> int:
 @inner
 def _put_back(shop: _Workshop, index: int) -> None:
     copy_job(shop.before, shop.board, index)
-    book(shop.board, index, 1)
+    book(shop.board, index, 1, 0)
     shop.is_lifted[index] = False
 
 

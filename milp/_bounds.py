@@ -6,7 +6,7 @@ import numpy as np
 
 from splitplan._instance import PARALLEL, per_activity
 from splitplan._task import Task
-from splitplan._windows import windows
+from splitplan._windows import Windows, windows
 
 from . import _energy_lp
 from ._branching import refutation
@@ -16,6 +16,8 @@ from ._sets_lp import SetsLp
 _ENERGY_MODES = 30_000
 _SET_MODES = 1_000
 _SET_CELLS = 100_000
+#: With more modes, periods can be filled so well that the resources' own prices say as much.
+_PRICED_MODES = 200
 
 
 def run(task: Task) -> None:
@@ -38,6 +40,8 @@ def run(task: Task) -> None:
     lp = SetsLp(instance, best.makespan, task.deadline)
     if not task.options["branch"]:
         _climb(task, lambda horizon: next(refutation(lp, horizon), False))
+        if not best.settled and modes <= _PRICED_MODES:
+            _share_prices(task, lp)
     else:
         while not best.settled and _by_branching(task, lp):
             pass
@@ -57,6 +61,20 @@ def _climb(task: Task, refutes: Callable[[int], bool]) -> None:
             step *= 2
         else:
             standing, step = trial, max(1, step // 4)
+
+
+def _share_prices(task: Task, lp: SetsLp) -> None:
+    """Tell the search what each mode's work is worth, given what fits beside it.
+
+    The prices are those that refute the longest makespan they can without any windows.
+    """
+    modes = len(task.instance.modes)
+    everywhere = np.zeros(modes, np.int64)
+    for horizon in range(task.best.bound - 1, task.best.bound * 3 // 4, -1):
+        ends = everywhere + horizon
+        if lp.mix(Windows(horizon, np.ones(modes, np.bool_), everywhere, ends, ends, ends)) is None:
+            task.best.mode_prices = lp.proof
+            return
 
 
 def _by_branching(task: Task, lp: SetsLp) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan._byref import by_reference
-from splitplan._instance import Instance
+from splitplan._instance import Instance, never_together
 from splitplan._jit import Array, compiled, inner, unsigned
 
 #: The relaxation counts each of its resources in at most this many steps.
@@ -41,7 +41,7 @@ def new_pricer(instance: Instance, tightest: Array) -> Pricer:
     kept = np.arange(2) < len(tightest)
     coarse = np.ascontiguousarray(instance.capacity[pair].T // unit * kept)
     return Pricer(
-        apart=_apart(instance),
+        apart=never_together(instance),
         coarse_demand=np.ascontiguousarray(instance.demand[:, pair] // unit * kept),
         coarse_capacity=coarse,
         table=np.zeros((count + 1, *(coarse.max(axis=0, initial=0) + 1))),
@@ -50,19 +50,6 @@ def new_pricer(instance: Instance, tightest: Array) -> Pricer:
         stack=np.zeros(count + 1, np.int64),
         left=np.zeros(len(instance.full), np.int64),
     )
-
-
-def _apart(instance: Instance) -> Array:
-    before = np.zeros((len(instance.activities),) * 2, np.bool_)
-    for index in instance.order:
-        activity = instance.activities[index]
-        for other, lag, *far in instance.incoming[
-            activity["first_in"] : activity["end_in"]
-        ].tolist():
-            if lag >= 0 and not any(far):
-                before[index] |= before[other]
-                before[index, other] = True
-    return before | before.T
 
 
 @compiled

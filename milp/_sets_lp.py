@@ -39,6 +39,8 @@ class SetsLp(ModesLp):
         self._times = np.arange(horizon)
         policy = instance.activities["policy"][instance.modes["activity"]]
         self._work = np.where(policy == PARALLEL, 0.0, instance.modes["duration"])
+        #: From the last refutation: a period's work in each mode, as a share of a mean period.
+        self.proof = np.zeros(self.count)
         self._sets = np.zeros((0, self.count), np.bool_)
         self._periods = np.zeros(0, np.int64)
         self._shares_of_sets = np.zeros(0)
@@ -83,6 +85,7 @@ class SetsLp(ModesLp):
             of_modes, of_periods = own[: self.count].copy(), own[self.count :][: cut.horizon]
             price(self.instance, self._pricer, of_modes, offered, sets, bounds)
             if self.is_refuted(cut, of_modes * self._work, bounds.sum(), prices):
+                self.proof = of_modes * cut.horizon / max(bounds.sum(), 1e-9)
                 return None
             periods = np.flatnonzero(sets @ of_modes > of_periods + 1e-6)
             if not len(periods):

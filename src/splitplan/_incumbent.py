@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._deadline import Deadline
-from ._instance import NEVER, Plan, horizon_of
+from ._instance import NEVER, Array, Plan, horizon_of
 from ._problem import Problem, to_schedule
 from ._result import Progress
 from ._schedule import Schedule
@@ -29,6 +29,8 @@ class Incumbent:
         self.infeasible = False
         #: Of the plans that miss deadlines, the one that misses them by least in total.
         self.late: Plan | None = None
+        #: What an LP says that a period's work in each mode is worth; a guide, and no proof.
+        self.mode_prices: Array | None = None
         self.stats: dict[str, Any] = {}
         self.warnings: list[str] = []
         #: Improvements that the supervising thread has yet to pass on.

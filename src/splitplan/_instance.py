@@ -167,3 +167,16 @@ def best_modes(instance: Instance, scores: Array) -> Array:
     owner = instance.modes["activity"]
     least = totals == per_activity(instance, np.minimum, totals)[owner]
     return per_activity(instance, np.minimum, np.where(least, np.arange(len(owner)), NEVER))
+
+
+def never_together(instance: Instance) -> Array:
+    """[activity, activity]: whether a path of finish-start links keeps the two apart."""
+    before = np.zeros((len(instance.activities),) * 2, np.bool_)
+    for index in instance.order:
+        activity = instance.activities[index]
+        links = instance.incoming[activity["first_in"] : activity["end_in"]]
+        for other, lag, *far in links.tolist():
+            if lag >= 0 and not any(far):
+                before[index] |= before[other]
+                before[index, other] = True
+    return before | before.T

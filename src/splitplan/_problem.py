@@ -48,13 +48,14 @@ class Problem(NamedTuple):
     complete: bool
 
 
-def prepare(project: Project, start: Schedule | None = None) -> Problem:
-    """Index and reduce a project. The modes of the valid schedule `start` are all kept."""
+def prepare(project: Project, start: Schedule | None = None, reduce: bool = True) -> Problem:
+    """Index a project. `reduce` drops dominated modes, but for those of the schedule `start`."""
     given = _indexed(project)
     instance = _with_modes(given, _runnable(project, given))
     instance = _binding_budgets(instance)
     kept = np.ones(len(instance.modes), np.bool_)
-    drop_dominated(instance, kept)
+    if reduce:
+        drop_dominated(instance, kept)
     if start is not None:
         kept[_modes_in(project, instance, start)] = True
     instance = _with_modes(instance, kept)

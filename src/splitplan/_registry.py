@@ -51,6 +51,16 @@ class Engine:
 
 
 _NOT_IN_THE_PAPERS = ("breaks", "parallel", "max_splits", "min_chunk", "restart", "SS/FF/SF links")
+_BEYOND_THE_TREES = (
+    *("max_splits", "min_chunk", "restart", "release", "deadline", "lags", "SS/FF/SF links"),
+)
+TREE_RULES = (
+    *("data_reduction", "time_window", "non_delayability", "duplicates"),
+    *("backtrack_level", "extended_window", "initial_solution"),
+    *("equal_starts", "start_order", "critical_path", "order_swap", "immediate_selection"),
+    *("dominance", "energy"),
+)
+_MEGABYTES = count(256, most=1_000_000)
 
 ENGINES = {
     engine.name: engine
@@ -75,6 +85,20 @@ ENGINES = {
             },
             uses=("lp",),
             variant_lacks={("formulation", "corrected"): _NOT_IN_THE_PAPERS},
+        ),
+        Engine(
+            "tree",
+            "splitplan.heuristics._tree",
+            exact=True,
+            options=dict.fromkeys(TREE_RULES, switch(True)) | {"memory": _MEGABYTES},
+            lacks=("breaks", "parallel", *_BEYOND_THE_TREES),
+        ),
+        Engine(
+            "delay",
+            "splitplan.heuristics._delay",
+            exact=True,
+            options={"dominance": switch(True), "memory": _MEGABYTES},
+            lacks=("modes", "vacations", "breaks", *_BEYOND_THE_TREES),
         ),
         Engine(
             "search",

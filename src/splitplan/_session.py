@@ -38,7 +38,8 @@ class _Session:
         with self.overall.within(request.time_limit) as limit, limit.within() as searching:
             self._searching = searching
             try:
-                problem = prepare(request.project, request.start)
+                reduce = request.settings.get("data_reduction", True)
+                problem = prepare(request.project, request.start, reduce)
             except NoModeError as error:
                 self._reason = str(error)
                 return

@@ -56,6 +56,16 @@ def windows(instance: Instance, horizon: int, allowed: Array | None = None) -> W
     return Windows(horizon, usable, early[0], early[1], late[1], late[0])
 
 
+def open_periods(instance: Instance, cut: Windows) -> Array:
+    """[period, mode]: how many periods the calendar has for it from then to its latest finish."""
+    is_open = (np.arange(cut.horizon)[:, None] < cut.latest_finish) & cut.usable
+    for capacity, demand in zip(instance.capacity, instance.demand.T, strict=True):
+        is_open &= capacity[: cut.horizon, None] >= demand
+    room = np.zeros((cut.horizon + 1, len(cut.usable)), np.int32)
+    room[:-1] = np.cumsum(is_open[::-1], axis=0, dtype=np.int32)[::-1]
+    return room
+
+
 def _affordable(instance: Instance, usable: Array, amounts: Array, supply: Array) -> Array:
     """The modes that stay within `supply` if every other activity takes the least it can."""
     least = per_activity(instance, np.minimum, np.where(usable[:, None], amounts, 1 << 62))
