@@ -17,7 +17,10 @@ from ._board import Board
 from ._heap import push, sift_down
 
 #: An activity in a state: `option` is -1 until it starts, and `waiting` -1 once it is done.
-_WORK = np.dtype([("left", np.int16), ("option", np.int16), ("waiting", np.int32)])
+#: It is split unless it works in period `resume`.
+_WORK = np.dtype(
+    [("left", np.int16), ("option", np.int16), ("waiting", np.int32), ("resume", np.int32)]
+)
 #: A mode that could work in this period. `key` is what its work adds to a state's hash.
 _ITEM = np.dtype(
     integer_record("mode", "activity", "need", "key").descr
@@ -47,6 +50,7 @@ class Guide(NamedTuple):
     earliest: Array
     #: The priced capacity of each period.
     worth: Array
+    split_cost: float
 
 
 @by_reference
@@ -54,6 +58,7 @@ class Beam(NamedTuple):
     #: [parity of the period, place in the beam, activity]
     states: Array
     keys: Array
+    splits: Array
     #: [period, place]: where each state came from.
     trail: Array
     #: [period, activity]: the schedule found.
@@ -81,6 +86,7 @@ def new_beam(instance: Instance, guide: Guide, width: int) -> Beam:
     return Beam(
         states=np.zeros((2, width, count), _WORK),
         keys=np.zeros((2, width), np.int64),
+        splits=np.zeros((2, width), np.int64),
         trail=np.zeros((horizon, width), _CHILD),
         worked=np.zeros((horizon, count), np.bool_),
         heap=np.zeros(width + 1, _CHILD),
@@ -112,16 +118,21 @@ def search(instance: Instance, board: Board, guide: Guide, beam: Beam, halt: Arr
             count = _expand(instance, board, guide, beam, time, parent, count)
         size = count
         for place in range(size - 1, -1, -1):
-            child = beam.trail[time, place]
             beam.trail[time, place] = beam.heap[0]
             count -= 1
             sift_down(beam.heap, count)
+        for place in range(size):
+            child = beam.trail[time, place]
             beam.keys[1 - (time & 1), place] = child.key
             for index in range(now.shape[1]):
                 following[place, index] = now[child.parent, index]
             if _advance(instance, board, guide, beam, following[place], time, child.members):
                 _replay(instance, board, guide, beam, time, place)
                 return time + 1
+            splits = beam.splits[time & 1, child.parent]
+            for work in following[place]:
+                splits += work.left > 0 and work.resume == time
+            beam.splits[1 - (time & 1), place] = splits
         if size == 0:
             break
     return -1
@@ -202,6 +213,8 @@ def _list_items(
         if work.option >= 0:
             first, end = first + work.option, first + work.option + 1
             idle = _potential(guide, beam, time, index, first, work.left)
+        running = work.option >= 0 and work.resume == time
+        idle += guide.split_cost * running
         total += idle
         if work.waiting > 0:
             continue
@@ -235,6 +248,7 @@ def _expand(
     count, potential = _list_items(
         instance, guide, beam, board, beam.states[time & 1, parent], time
     )
+    potential += guide.split_cost * beam.splits[time & 1, parent]
     cutoff = beam.heap[0].potential if size == len(beam.heap) - 1 else _LOST * 0.9
     for child in beam.best[: _best_sets(board, guide, beam, time, count, potential, cutoff)]:
         child.parent = parent
@@ -327,7 +341,7 @@ def _advance(
             if work.option < 0:
                 work.option = item.mode - instance.activities[item.activity].first_mode
                 work.left = instance.modes[item.mode].duration
-            work.left -= 1
+            work.left, work.resume = work.left - 1, time + 1
             if work.left == 0:
                 milestone |= _finish(instance, state, item.activity)
     if milestone:

@@ -6,21 +6,23 @@ import numpy as np
 
 from splitplan._byref import by_reference
 from splitplan._instance import Instance
-from splitplan._jit import Array, compiled, halted, inner
+from splitplan._jit import Array, compiled, halted, inner, shared
 
 from ._board import Board
 from ._kernel import book, find, links_and_release
 
+_ABSENT = -1
+
 
 @by_reference
 class _Queue(NamedTuple):
-    """The activities whose predecessors are all placed, most urgent first."""
+    """The activities whose predecessors are all placed, by their rank in urgency."""
 
-    members: Array
-    #: The first word of each member's need, which rules out most of them at a glance.
+    #: A binary tree with a leaf for each rank. A node has the least need below it of each
+    #: resource in the first word, so that a search skips all that cannot fit at a glance.
     needs: Array
-    #: By activity: its place in the order of urgency, its mode, its unplaced predecessors,
-    #: and a time before which it cannot start.
+    by_rank: Array
+    #: By activity: its rank, mode and unplaced predecessors, and a time before which it cannot start.
     rank: Array
     mode: Array
     waiting: Array
@@ -31,39 +33,34 @@ def dispatch(
     instance: Instance, board: Board, modes: Array, urgency: Array, halt: Array | None = None
 ) -> bool:
     """Fill an empty board, least `urgency` first. False if halted, or past the horizon."""
-    by_urgency = np.argsort(urgency, kind="stable")
+    by_rank = np.argsort(urgency, kind="stable")
     waiting = instance.activities["end_in"] - instance.activities["first_in"]
-    ready = by_urgency[waiting[by_urgency] == 0]
-    members = np.resize(ready, len(modes))
-    time = instance.activities["release"].copy()
-    needs = board.need[0, modes[members]]
-    queue = _Queue(members, needs, np.argsort(by_urgency), modes, waiting, time)
-    halt = np.zeros(1, np.int64) if halt is None else halt
-    return _dispatch(instance, board, queue, len(ready), halt)
+    needs = np.full(2 << len(modes).bit_length(), _ABSENT)
+    time = np.zeros_like(waiting)
+    queue = _Queue(needs, by_rank, np.argsort(by_rank), modes, waiting, time)
+    return _dispatch(instance, board, queue, np.zeros(1, np.int64) if halt is None else halt)
 
 
 @compiled
-def _dispatch(instance: Instance, board: Board, queue: _Queue, length: int, halt: Array) -> bool:
-    horizon, guard = board.free.shape[1], board.guard[0]
-    now = 0
-    while length > 0:
+def _dispatch(instance: Instance, board: Board, queue: _Queue, halt: Array) -> bool:
+    horizon, now = board.free.shape[1], 0
+    for index in range(len(queue.rank)):
+        if queue.waiting[index] == 0:
+            _admit(instance, board, queue, index)
+    while queue.needs[1] != _ABSENT:
         if now > horizon or halted(halt):
             return False
-        left = _left(board, now)
-        soonest, position = horizon + 1, 0
-        while position < length:
-            if (left - queue.needs[position]) & guard != guard:
-                position += 1
-                continue
-            index = queue.members[position]
+        soonest = horizon + 1
+        rank = _next_fit(board, queue, 0, _left(board, now))
+        while rank >= 0:
+            index = queue.by_rank[rank]
             if queue.time[index] <= now and _start(instance, board, queue, index, now):
-                length, position = _replace(instance, board, queue, length, position)
-                left = _left(board, now)
+                rank = _release(instance, board, queue, index)
             else:
-                soonest = min(soonest, queue.time[index])
-                position += 1
+                soonest, rank = min(soonest, queue.time[index]), rank + 1
+            rank = _next_fit(board, queue, rank, _left(board, now))
         now += 1
-        while now < soonest and _left(board, now) == left:
+        while now < soonest and _left(board, now) == _left(board, now - 1):
             now += 1
     return True
 
@@ -79,7 +76,7 @@ def _start(instance: Instance, board: Board, queue: _Queue, index: int, now: int
     """Place an activity if it can start by `now`; otherwise note when it next could."""
     horizon = board.free.shape[1]
     start, finish = links_and_release(instance, board, index)
-    start = max(start, queue.time[index])
+    start = max(start, now)
     found = find(instance, board, queue.mode[index], start, finish, horizon)
     queue.time[index] = board.jobs[index].start if found else horizon + 1
     if queue.time[index] <= now:
@@ -88,35 +85,54 @@ def _start(instance: Instance, board: Board, queue: _Queue, index: int, now: int
 
 
 @inner
-def _replace(
-    instance: Instance, board: Board, queue: _Queue, length: int, position: int
-) -> tuple[int, int]:
-    """Swap a placed member for the successors it frees. Returns the length and where to go on."""
-    activity = instance.activities[queue.members[position]]
-    gap = resume = position
+def _release(instance: Instance, board: Board, queue: _Queue, index: int) -> int:
+    """Swap a placed activity for the successors it frees. Returns the rank to go on from."""
+    activity, rank = instance.activities[index], queue.rank[index]
+    _set_leaf(board, queue, rank, _ABSENT)
     for link in range(activity.first_out, activity.end_out):
         other = instance.outgoing[link].other
         queue.waiting[other] -= 1
         if queue.waiting[other] == 0:
-            if gap < 0:
-                gap, length = length, length + 1
-            gap = _move_gap(queue, gap, length, queue.rank[other])
-            queue.members[gap], queue.needs[gap] = other, board.need[0, queue.mode[other]]
-            queue.time[other] = links_and_release(instance, board, other)[0]
-            resume, gap = min(resume, gap), -1
-    if gap >= 0:
-        _move_gap(queue, gap, length, len(queue.rank))
-        length -= 1
-    return length, resume
+            _admit(instance, board, queue, other)
+            rank = min(rank, queue.rank[other])
+    return rank
 
 
 @inner
-def _move_gap(queue: _Queue, gap: int, length: int, rank: int) -> int:
-    """Move a gap in the queue to where `rank` belongs."""
-    while gap > 0 and queue.rank[queue.members[gap - 1]] > rank:
-        queue.members[gap], queue.needs[gap] = queue.members[gap - 1], queue.needs[gap - 1]
-        gap -= 1
-    while gap + 1 < length and queue.rank[queue.members[gap + 1]] < rank:
-        queue.members[gap], queue.needs[gap] = queue.members[gap + 1], queue.needs[gap + 1]
-        gap += 1
-    return gap
+def _admit(instance: Instance, board: Board, queue: _Queue, index: int) -> None:
+    queue.time[index] = links_and_release(instance, board, index)[0]
+    _set_leaf(board, queue, queue.rank[index], board.need[0, queue.mode[index]])
+
+
+@shared
+def _set_leaf(board: Board, queue: _Queue, rank: int, need: int) -> None:
+    node = len(queue.needs) // 2 + rank
+    queue.needs[node] = need
+    while node > 1:
+        one, other = queue.needs[node], queue.needs[node ^ 1]
+        least = max(one, other)
+        if one != _ABSENT and other != _ABSENT:
+            least = 0
+            for field in board.fields:
+                mask = (field.mask << field.shift) * (field.word == 0)
+                least |= min(one & mask, other & mask)
+        node //= 2
+        queue.needs[node] = least
+
+
+@inner
+def _next_fit(board: Board, queue: _Queue, rank: int, left: int) -> int:
+    """The first rank from `rank` on whose need fits `left`, or -1."""
+    leaves, guard = len(queue.needs) // 2, board.guard[0]
+    node = leaves + rank
+    while node > 0:
+        need = queue.needs[node]
+        if need == _ABSENT or (left - need) & guard != guard:
+            while node & 1:
+                node //= 2
+            node += node > 0
+        elif node < leaves:
+            node *= 2
+        else:
+            return node - leaves
+    return -1

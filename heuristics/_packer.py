@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splitplan._energy import Prices
+from splitplan._energy import Prices, find_prices
 from splitplan._instance import (
     FREE,
     Array,
@@ -23,6 +23,29 @@ from ._paths import latest_finishes
 
 #: Periods times modes, and states times activities or periods.
 _MOST_CELLS = 4_000_000
+_REPACK_EFFORT = 3_000_000
+
+
+def run(task: Task) -> None:
+    """The `repack` helper: seek the best makespan again, with a growing reluctance to split."""
+    best = task.best
+    if best.plan is None or best.plan.splits < 2 or not can_pack(task.instance, best.makespan):
+        return
+    size = best.makespan * (NODES + len(best.plan.mode))
+    if size > _REPACK_EFFORT / 10:
+        return
+    packer = Packer(task, find_prices(task.instance, best.makespan), next(best.streams))
+    width, reluctance = min(100, max(2, _REPACK_EFFORT / 8 / size)), 1.5
+    for _ in range(min(16, best.plan.splits)):
+        task.deadline.check()
+        reluctance *= 1.6 if packer.attempt(best.makespan, width, reluctance) else 0.7
+
+
+def warm_up(task: Task) -> None:
+    task.delegate("nhsp")
+    Packer(task, find_prices(task.instance, task.best.makespan), 0).attempt(
+        task.best.makespan, 1, 0.0
+    )
 
 
 def can_pack(instance: Instance, makespan: int) -> bool:
@@ -56,33 +79,39 @@ class Packer:
 
     def step(self) -> None:
         """Make one run for a schedule shorter than the best."""
+        reluctance = self._random.choice([0.0, 0.1, 0.3])
+        if not self.attempt(self._task.best.makespan - 1, self._width, reluctance):
+            self._width *= 1.12
+
+    def attempt(self, target: int, wanted: float, reluctance: float) -> bool:
+        """Offer a schedule that ends by `target`, if a beam of about the `wanted` width finds one.
+
+        A split counts as `reluctance` periods of an average activity's work.
+        """
         plan, instance = self._task.best.plan, self._task.instance
         assert plan is not None
         self._runs += 1
         self.effort += 20_000
-        target, backward = plan.makespan - 1, self._runs % 2 == 0
-        if target < 1:
-            return
+        backward = self._runs % 2 == 0
         if backward:
             instance, plan = mirrored(instance, target), mirrored_plan(plan, target)
         else:
             instance = shortened(instance, target)
         cut = windows(instance, target, _allowed_modes(instance, plan))
         if cut is None:
-            return
-        guide = self._guide(instance, cut, plan)
-        width = int(min(self._width, 1 + _MOST_CELLS / 4 / max(target, len(plan.mode))))
+            return False
+        guide = self._guide(instance, cut, plan, reluctance)
+        width = int(min(wanted, 1 + _MOST_CELLS / 4 / max(target, len(plan.mode))))
         beam = new_beam(instance, guide, width)
         end = search(instance, new_board(instance), guide, beam, self._task.deadline.halt)
         self.effort += int(beam.expanded[0]) * (NODES + len(plan.mode)) // 2
         self.schedules += width
-        if end < 0:
-            self._width *= 1.12
-            return
-        found = _plan(instance, beam)
-        self._task.offer(mirrored_plan(found, target) if backward else found)
+        if end >= 0:
+            found = _plan(instance, beam)
+            self._task.offer(mirrored_plan(found, target) if backward else found)
+        return end >= 0
 
-    def _guide(self, instance: Instance, cut: Windows, plan: Plan) -> Guide:
+    def _guide(self, instance: Instance, cut: Windows, plan: Plan, reluctance: float) -> Guide:
         """Due times lie between the best schedule's finishes and the critical path's."""
         random, target = self._random, cut.horizon
         durations = instance.modes["duration"][plan.mode]
@@ -103,6 +132,7 @@ class Packer:
             room=open_periods(instance, cut),
             earliest=cut.earliest_start,
             worth=worth,
+            split_cost=reluctance * load[plan.mode].mean(),
         )
 
 

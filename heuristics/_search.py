@@ -12,6 +12,7 @@ from splitplan._energy import Prices, energy_bound, find_prices
 from splitplan._instance import NEVER
 from splitplan._supervise import together
 from splitplan._task import Task
+from splitplan.model import Project
 
 from ._annealer import Annealer
 from ._balance import balanced_plans
@@ -39,16 +40,19 @@ def run(task: Task) -> None:
     together(task.deadline, *[partial(_work, task, prices, quota)] * task.workers)
 
 
+def uses(project: Project) -> list[str]:
+    free = any(project.splitting_of(activity) == "free" for activity in project.activities)
+    return ["nhsp", "repack"] if free else ["nhsp"]
+
+
 def warm_up(task: Task) -> None:
-    """The sample is solved at once, so its best schedule is hidden to make the parts run."""
+    """The sample is solved at once, so the annealer is called directly."""
     task.delegate("nhsp")
     assert task.best.plan is not None
     prices = find_prices(task.instance, task.best.makespan)
     annealer = Annealer(task, task.best.plan, prices, 0)
     annealer.begin_cycle(1)
     annealer.step(1)
-    task.best.plan = task.best.plan._replace(finish=task.best.plan.finish + 2)
-    Packer(task, prices, 0).step()
 
 
 def _find_a_start(task: Task) -> None:

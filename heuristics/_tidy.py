@@ -10,7 +10,7 @@ import numpy as np
 
 from splitplan._byref import by_reference
 from splitplan._instance import FREE, LIMITED, Instance, Plan, shortened
-from splitplan._jit import Array, below, compiled, halted, inner, random_state, shared
+from splitplan._jit import Array, below, compiled, halted, inner, random_state, shared, uniform
 from splitplan._task import Task
 
 from ._board import Board, new_board, plan_from
@@ -19,6 +19,9 @@ from ._kernel import book, copy_job, find, limited, splits
 _MOST_LIFTED = 6
 _STEPS_PER_SPLIT = 1500
 _MOST_STEPS = 120_000
+_LENIENCY = 0.15
+#: How far an activity moves at a time, which keeps the scans short in a long schedule.
+_REACH = 100
 
 
 @by_reference
@@ -58,7 +61,7 @@ def tidied(task: Task, plan: Plan) -> Plan:
         is_lifted=np.zeros(len(rank), np.bool_),
         random=random_state(task.seed),
     )
-    steps = min(_STEPS_PER_SPLIT * plan.splits, _MOST_STEPS, 300 * len(rank))
+    steps = min(_STEPS_PER_SPLIT * plan.splits, _MOST_STEPS, 1500 * len(rank))
     with task.deadline.within(0.8 * task.deadline.remaining) as mending:
         _tidy(instance, shop, steps, mending.halt, task.deadline.halt)
     return plan_from(shop.board.jobs, shop.board.periods)
@@ -70,10 +73,11 @@ def _tidy(instance: Instance, shop: _Workshop, steps: int, halt: Array, last_hal
     for index in shop.by_start:
         book(shop.board, index, 1, 0)
         total += splits(shop.board, index)
-    for _ in range(steps):
+    for step in range(steps):
         if total == 0 or halted(halt):
             break
-        total += _rebuild(instance, shop, _lift_neighbours(instance, shop))
+        leniency = _LENIENCY * max(0.0, 1 - 1.5 * step / steps)
+        total += _rebuild(instance, shop, _lift_neighbours(instance, shop), leniency)
     moved = True
     while moved:
         moved = False
@@ -117,7 +121,7 @@ def _lift_neighbours(instance: Instance, shop: _Workshop) -> int:
 
 
 @inner
-def _rebuild(instance: Instance, shop: _Workshop, count: int) -> int:
+def _rebuild(instance: Instance, shop: _Workshop, count: int, leniency: float) -> int:
     """Put the lifted activities back in random order. Returns the change in splits."""
     lifted = shop.lifted
     allowed = 0
@@ -125,7 +129,9 @@ def _rebuild(instance: Instance, shop: _Workshop, count: int) -> int:
         other = below(shop.random, position + 1)
         allowed += splits(shop.before, lifted[position])
         lifted[position], lifted[other] = lifted[other], lifted[position]
-    spare, placed = allowed, 0
+    # Now and then one more split is allowed, to get out of a local optimum.
+    grace = uniform(shop.random) < leniency
+    spare, placed = allowed + grace, 0
     while placed < count:
         index = lifted[placed]
         if not _replace(instance, shop, index, spare, below(shop.random, 2) == 0):
@@ -135,7 +141,7 @@ def _rebuild(instance: Instance, shop: _Workshop, count: int) -> int:
         shop.is_lifted[index] = False
         placed += 1
     if placed == count:
-        return -spare
+        return grace - spare
     for index in lifted[:placed]:
         book(shop.board, index, -1, 0)
     for index in lifted[:count]:
@@ -174,13 +180,12 @@ def _replace(instance: Instance, shop: _Workshop, index: int, most: int, wander:
     start, finish = _margins(
         instance, shop, instance.incoming[activity.first_in : activity.end_in], 1
     )
-    start = max(start, activity.release)
+    old = shop.before.jobs[index]
+    start = max(start, activity.release, old.start - _REACH - 2 * duration)
     outgoing = instance.outgoing[activity.first_out : activity.end_out]
     end_margin, start_margin = _margins(instance, shop, outgoing, -1)
-    limit = min(-end_margin, activity.deadline, board.free.shape[1])
+    limit = min(-end_margin, activity.deadline, board.free.shape[1], old.finish + _REACH)
     if wander:
-        # Staying near the old place keeps the scan short in a long schedule.
-        old = shop.before.jobs[index]
         low, high = max(start, old.start - 2 * duration), min(limit - duration, old.finish)
         start = max(start, low + below(shop.random, max(1, high - low + 1)))
     if duration == 0 or (activity.policy != FREE and activity.policy != LIMITED):

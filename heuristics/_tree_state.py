@@ -90,6 +90,7 @@ class Tree(NamedTuple):
     #: By mode: whether it can still be used. [mode, mode]: whether they cannot share a period.
     viable: Array
     apart: Array
+    cliques: Array
     #: By activity: the least time from its end to the project's, in its group's mode if chosen.
     tails: Array
     #: From this time on nobody is away.
@@ -117,6 +118,7 @@ def new_tree(instance: Instance, enabled: list[bool], megabytes: int, whole: boo
     levels = np.zeros(depth_of(instance) + 1, LEVEL)
     levels[0]["mode"], levels[0]["is_sorted"], levels[0]["next"] = -1, 1, -1
     away = np.flatnonzero((instance.capacity != instance.full[:, None]).any(axis=0))
+    apart = conflicts(instance)
     return Tree(
         board=new_board(instance),
         memory=new_memory(megabytes, count, 1 + len(instance.budget) + 2 * modes),
@@ -127,7 +129,8 @@ def new_tree(instance: Instance, enabled: list[bool], megabytes: int, whole: boo
         extra=np.ascontiguousarray(extra),
         spare=instance.budget - least.sum(axis=0),
         viable=np.ones(modes, np.bool_),
-        apart=conflicts(instance),
+        apart=apart,
+        cliques=cliques(instance, apart, 2),
         tails=-latest,
         steady_from=int(away.max(initial=-1)) + 1,
         whole=whole,
@@ -147,7 +150,7 @@ def depth_of(instance: Instance) -> int:
 def new_limits(instance: Instance, tree: Tree, cut: Windows) -> Limits:
     room = open_periods(instance, cut)
     weights, budget_weights = _weights(instance, cut)
-    unit = cliques(instance, tree.apart, 2)
+    unit = tree.cliques
     loads = np.vstack([weights @ instance.demand.T, unit])
     capacity = np.vstack(
         [weights @ instance.capacity[:, : cut.horizon], np.ones((len(unit), cut.horizon))]

@@ -6,6 +6,7 @@ from splitplan._deadline import Deadline
 from splitplan._frame import Frame, check_size, period_cells, windows_for
 from splitplan._task import Task
 from splitplan._windows import Windows
+from splitplan.model import Project
 
 from . import _highs, _pulp
 from ._corrected import CorrectedProgram
@@ -41,6 +42,10 @@ def run(task: Task) -> None:
         _pulp.solve(task, program, solver)
     else:
         _highs.solve(task, program, settings, options["log"])
+
+
+def uses(project: Project) -> list[str]:
+    return ["lp"]
 
 
 def _build(task: Task, cut: Windows, deadline: Deadline) -> Program:

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 from support.command import command_runner
+from support.projects import single
 
 from splitplan._registry import ENGINES
 from splitplan._startup import make_ready
@@ -18,7 +19,7 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     """Compile once, before any parallel workers start."""
     if not hasattr(config, "workerinput"):
-        make_ready(["bounds", "tidy", *ENGINES])
+        make_ready(["bounds", "tidy", *ENGINES], single())
 
 
 @pytest.fixture(params=list(ENGINES))

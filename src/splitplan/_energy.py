@@ -35,15 +35,15 @@ def find_prices(instance: Instance, horizon: int, usable: Array | None = None) -
     shares = np.hstack([energy_of(instance), instance.cost]) / supply
     barred = 0.0 if usable is None else np.where(usable, 0.0, 1e12)
     weights = kept = np.ones(len(supply))
-    highest = -np.inf
+    highest, stalled = -np.inf, 0
     for step in range(min(60, 4 + 2_000_000 // (len(shares) + 1)) if count else 0):
         weights = weights / weights[:count].sum()
         load = shares[best_modes(instance, shares @ weights + barred)].sum(axis=0)
         level = load @ weights - weights[count:].sum()
         if level > highest:
-            highest, kept = level, weights
+            highest, kept, stalled = level, weights, step
         excess = np.concatenate([load[:count] - load[:count] @ weights[:count], load[count:] - 1])
-        if np.abs(excess).max() < 1e-9:
+        if np.abs(excess).max() < 1e-9 or step > stalled + 10:
             break
         weights = weights * np.exp(excess / np.abs(excess).max() * 1.5 * 0.93**step)
     prices = kept * max(horizon, 1) / supply

@@ -31,9 +31,9 @@ def search(
     if warm:
         task.delegate("nhsp")
     task.delegate("bounds", 0.1 * seconds)
-    if warm and engine.name != "auto" and not best.settled:
+    if warm and engine.start_effort and not best.settled:
         size = len(task.instance.activities)
-        task.delegate("search", 0.1 * seconds, schedules=300 * size * size + 1)
+        task.delegate("search", 0.1 * seconds, schedules=engine.start_effort * size * size + 1)
     # The last offer and the last pass each end with a verification.
     reserve = min(0.03 * seconds, _TIDY_SECONDS / 2) + 2 * best.offer_time
     left = max(0.0, task.deadline.remaining - reserve)
@@ -43,8 +43,10 @@ def search(
         task.delegate("nhsp")
 
 
-def tidy(task: Task, overall: Deadline) -> None:
-    """Remove needless splits and waiting, even if `task` is out of time."""
-    if task.best.plan is not None:
-        with overall.within(_TIDY_SECONDS) as deadline:
-            replace(task, deadline=deadline).delegate("tidy")
+def tidy(task: Task, engine: Engine, overall: Deadline, seconds_left: float) -> None:
+    """Remove needless splits and waiting. That is bounded work, and may run past the time limit."""
+    with overall.within(max(seconds_left, _TIDY_SECONDS)) as deadline:
+        task = replace(task, deadline=deadline)
+        if engine.name in ("auto", "search"):
+            task.delegate("repack", deadline.remaining / 2)
+        task.delegate("tidy")

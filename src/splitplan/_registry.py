@@ -17,16 +17,17 @@ class Engine:
     """One line of the registry."""
 
     name: str
-    #: Has `run(task)`, and `warm_up(task)` if it has compiled code.
+    #: Has `run(task)`; `warm_up(task)` if it has compiled code; and `uses(project)` if it
+    #: delegates to engines that have, for those to be compiled before the clock starts.
     module: str
     #: An exact engine is warm-started, and falls back on the heuristics.
     exact: bool = False
+    #: Its warm start is a search of this many schedules for each activity squared.
+    start_effort: int = 0
     options: Mapping[str, Option] = field(default_factory=dict)
     lacks: tuple[str, ...] = ()
     #: What it lacks besides, given one value of one option.
     variant_lacks: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
-    #: What it delegates to, for these to be compiled before the clock starts.
-    uses: tuple[str, ...] = ()
 
     def defaults(self) -> dict[str, Any]:
         return {key: option.default for key, option in self.options.items()}
@@ -65,17 +66,19 @@ _MEGABYTES = count(256, most=1_000_000)
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("auto", "splitplan._auto", exact=True, uses=("search", "lp")),
+        Engine("auto", "splitplan._auto", exact=True),
         Engine(
             "cpsat",
             "splitplan.cpmodels._engine",
             exact=True,
+            start_effort=200,
             options={"encoding": one_of("units", "periods"), "log": PATH},
         ),
         Engine(
             "milp",
             "splitplan.milp._engine",
             exact=True,
+            start_effort=500,
             options={
                 "formulation": one_of("corrected", "tight", default="tight"),
                 "solver": ANYTHING,
@@ -83,13 +86,13 @@ ENGINES = {
                 "log": PATH,
                 "bounds": Option(None, flag),
             },
-            uses=("lp",),
             variant_lacks={("formulation", "corrected"): _NOT_IN_THE_PAPERS},
         ),
         Engine(
             "tree",
             "splitplan.heuristics._tree",
             exact=True,
+            start_effort=20,
             options=dict.fromkeys(TREE_RULES, switch(True)) | {"memory": _MEGABYTES},
             lacks=("breaks", "parallel", *_BEYOND_THE_TREES),
         ),
@@ -97,6 +100,7 @@ ENGINES = {
             "delay",
             "splitplan.heuristics._delay",
             exact=True,
+            start_effort=20,
             options={"dominance": switch(True), "memory": _MEGABYTES},
             lacks=("modes", "vacations", "breaks", *_BEYOND_THE_TREES),
         ),
@@ -104,7 +108,6 @@ ENGINES = {
             "search",
             "splitplan.heuristics._search",
             options={"schedules": count(None)},
-            uses=("nhsp",),
         ),
         Engine(
             "mrs",
@@ -137,6 +140,7 @@ _HELPERS = {
         Engine("lp", "splitplan.milp._bounds", options={"branch": switch(False)}),
         Engine("prove", "splitplan.cpmodels._prover", options={"rising": switch(False)}),
         Engine("improve", "splitplan.cpmodels._improver"),
+        Engine("repack", "splitplan.heuristics._packer"),
         Engine("tidy", "splitplan.heuristics._tidy"),
     )
 }
@@ -155,6 +159,12 @@ def find(name: str) -> Engine:
 def load(engine: Engine) -> Callable[[Any], None]:
     """Import an engine, and with it any library that it needs."""
     return import_module(engine.module).run
+
+
+def supports(name: str, project: Project) -> bool:
+    """Whether an engine, with its default options, has every feature that a project uses."""
+    engine = ENGINES[name]
+    return engine.lacking(engine.defaults()).isdisjoint(features_of(project))
 
 
 def check_support(engine: Engine, settings: Mapping[str, Any], project: Project) -> None:

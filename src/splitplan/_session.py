@@ -17,7 +17,7 @@ from ._task import Task
 
 def run(request: Request) -> tuple[Result, list[str]]:
     """The result, and the warnings to give with it."""
-    make_ready(pipeline.parts(request.engine))
+    make_ready(pipeline.parts(request.engine), request.project)
     session = _Session(request)
     interrupted = supervise(session.work, session.overall, session.watch)
     return session.result(interrupted), session.best.warnings if session.best else []
@@ -48,8 +48,8 @@ class _Session:
             pipeline.search(task, request.engine, request.settings, request.start, request.cold)
             if self.best.infeasible:
                 self._reason = explain(replace(task, deadline=limit), request.engine.exact)
-            elif request.tidy:
-                pipeline.tidy(task, self.overall)
+            elif request.tidy and self.best.plan is not None:
+                pipeline.tidy(task, request.engine, self.overall, limit.remaining)
 
     def watch(self) -> None:
         while self.best is not None and self.best.news:

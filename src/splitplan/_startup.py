@@ -1,10 +1,12 @@
 """Loads and compiles engines once in a process, before any clock starts."""
 
+import gc
 import logging
 import threading
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from numba.core import event
@@ -18,7 +20,7 @@ from .model import Activity, Project, Resource
 
 _log = logging.getLogger("splitplan")
 _lock = threading.Lock()
-_ready: set[str] = set()
+_ready: dict[str, ModuleType] = {}
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -35,22 +37,36 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         """Nothing to add."""
 
 
-def make_ready(names: Iterable[str]) -> None:
-    """Import these engines and those they use, and have each call its compiled functions."""
+def make_ready(names: Iterable[str], project: Project) -> None:
+    """Import these engines and those they use for `project`, and call their compiled functions."""
+    waiting = list(names)
     with _lock:
-        waiting = [name for name in names if name not in _ready]
-        if not waiting:
-            return
-        with event.install_listener("numba:compile", _Announcer()):
-            for name in waiting:
-                engine = registry.find(name)
-                waiting += [other for other in engine.uses if other not in {*_ready, *waiting}]
-                # A library that cannot be loaded is reported when its engine is run.
-                with suppress(ImportError, OSError):
-                    module = import_module(engine.module)
-                    if hasattr(module, "warm_up"):
-                        module.warm_up(_sample_task(engine))
-        _ready.update(waiting)
+        for name in waiting:
+            # A library that cannot be loaded is reported when its engine is run.
+            with suppress(ImportError, OSError):
+                module = _ready.get(name) or _load(registry.find(name))
+                _ready[name] = module
+                if hasattr(module, "uses"):
+                    waiting += [other for other in module.uses(project) if other not in waiting]
+
+
+def _load(engine: registry.Engine) -> ModuleType:
+    with event.install_listener("numba:compile", _Announcer()), _rare_collections():
+        module = import_module(engine.module)
+        if hasattr(module, "warm_up"):
+            module.warm_up(_sample_task(engine))
+    return module
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Loading and compiling make millions of objects, which the collector would keep rereading."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, 50, 50)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _sample_task(engine: registry.Engine) -> Task:

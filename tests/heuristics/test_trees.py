@@ -94,7 +94,11 @@ def test_out_of_time_there_is_a_schedule_and_a_valid_bound(engine):
 
 @pytest.mark.parametrize(
     ("engine", "project", "feature"),
-    [("delay", single(), "vacations"), ("delay", busy(3), "vacations"), ("tree", single(release=1), "release")],
+    [
+        ("delay", single(), "vacations"),
+        ("delay", busy(3), "vacations"),
+        ("tree", single(release=1), "release"),
+    ],
 )
 def test_what_they_cannot_solve_exactly_is_refused(engine, project, feature):
     with pytest.raises(sp.UnsupportedError, match=f'"{feature}".*"cpsat"'):
