@@ -27,7 +27,7 @@ from ._instance import (
     plan_of,
 )
 from ._reduce import drop_dominated
-from ._schedule import Assignment, Schedule
+from ._schedule import Schedule, assignment_of
 from .model import Activity, Project, Splitting
 
 _POLICIES = {Splitting.NONE: UNSPLIT, Splitting.BREAKS: BREAKS, Splitting.PARALLEL: PARALLEL}
@@ -239,7 +239,7 @@ def to_schedule(problem: Problem, plan: Plan) -> Schedule:
         segments: tuple[tuple[int, int], ...] = ((starts[index], finishes[index]),)
         if index in broken:
             segments = _segments(plan.periods_of(index))
-        entries.append(Assignment(activity.name, labels[index], segments))
+        entries.append(assignment_of(activity.name, labels[index], segments))
     return Schedule(entries)
 
 

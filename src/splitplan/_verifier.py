@@ -129,13 +129,16 @@ def _pauses(mode: Mode, entry: Assignment, capacities: _Capacities) -> Iterator[
 
 
 def _links(chosen: _Chosen) -> Iterator[str]:
-    points = {name: {"S": entry.start, "F": entry.end} for name, (_, _, entry) in chosen.items()}
+    points = {
+        "S": {name: entry.start for name, (_, _, entry) in chosen.items()},
+        "F": {name: entry.end for name, (_, _, entry) in chosen.items()},
+    }
     verb = {"S": "starts", "F": "ends"}
     for name, (activity, _, _) in chosen.items():
         for link in activity.predecessors:
-            if link.activity not in points:
+            if link.activity not in chosen:
                 continue
-            theirs, ours = points[link.activity][link.type[0]], points[name][link.type[1]]
+            theirs, ours = points[link.type[0]][link.activity], points[link.type[1]][name]
             if ours < theirs + link.lag:
                 lag = f" with lag {link.lag}" if link.lag else ""
                 yield (
