@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from contextlib import closing
 from os import PathLike as OsPath
 from typing import Any, NamedTuple
 
 from splitplan import _limits as limits
-from splitplan._batch import Failure, Where, run_all
+from splitplan._batch import Where
 from splitplan._checks import real, whole
 from splitplan._errors import InputError
 from splitplan._io import PathLike, as_path
@@ -92,26 +91,11 @@ def benchmark(
     runs = [_Run(case, own, threads, seed) for case in found for own in contenders]
 
     ledger = Ledger(None if output is None else as_path(output), _COLUMNS)
-    earlier = {tuple(row[name] for name in (*_KEY, "digest")): row for row in ledger.rows}
-    rows = [earlier.get(tuple(run.key().values())) for run in runs]
-    pending = [index for index, row in enumerate(rows) if row is None]
-    report = progress or (lambda done, total: None)
-    report(len(runs) - len(pending), len(runs))
-    batch = run_all(_measure, [runs[i] for i in pending], threads, Where(executor, scheduler, jobs))
-    try:
-        with closing(batch):
-            for done, (position, outcome) in enumerate(batch, len(runs) - len(pending) + 1):
-                index = pending[position]
-                if isinstance(outcome, Failure):
-                    outcome = {"status": "error", "error": outcome.message}
-                rows[index] = ledger.add(runs[index].key() | outcome)
-                report(done, len(runs))
-    except KeyboardInterrupt:
-        pass
-    return Report([row for row in rows if row is not None], complete=None not in rows)
+    keys, where = [[run.key()] for run in runs], Where(executor, scheduler, jobs)
+    return Report(*ledger.fill(keys, _measure, runs, threads, where, progress))
 
 
-def _measure(run: _Run) -> Row:
+def _measure(run: _Run) -> list[Row]:
     """Runs in a worker, which needs nothing but `run`."""
     case, own = run.case, run.contender
     if case.project is None:
@@ -123,14 +107,14 @@ def _measure(run: _Run) -> Row:
     }
     if own.name in PEERS:
         python = own.options.get("python")
-        return _row(case, solve_with_peer(own.name, python, case.project, settings, case.upper))
+        return [_row(case, solve_with_peer(own.name, python, case.project, settings, case.upper))]
     settings |= {
         "engine": own.name,
         "options": own.options,
         "warm_start": False if own.cold else None,
     }
     result, messages = solve_quietly(case.project, settings)
-    return _row(case, result) | {"error": " ".join(messages) or None}
+    return [_row(case, result) | {"error": " ".join(messages) or None}]
 
 
 def _row(case: Case, result: Result) -> Row:

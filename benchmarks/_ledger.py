@@ -2,22 +2,25 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from splitplan._batch import Failure, Where, run_all
 from splitplan._errors import InputError, located
 from splitplan._io.text import check_writable, read_bytes, replace_file
 
 Row = dict[str, Any]
+_Input = TypeVar("_Input")
 
 
 class Ledger:
-    """`columns` maps each name to its type. An empty cell is None. Without a path, rows are only kept."""
+    """`columns` maps each name to its type. An empty cell is None. The path is optional."""
 
     def __init__(self, path: Path | None, columns: Mapping[str, Callable[[str], Any]]) -> None:
         self._path, self._columns = path, columns
-        self.rows: list[Row] = []
+        self._rows: list[Row] = []
         if path is not None:
             check_writable(path)
             kept = self._resume(path) if path.exists() else b""
@@ -37,7 +40,7 @@ class Ledger:
                 try:
                     pairs = zip(self._columns.items(), cells, strict=True)
                     if cells:
-                        self.rows.append({n: kind(c) if c else None for (n, kind), c in pairs})
+                        self._rows.append({n: kind(c) if c else None for (n, kind), c in pairs})
                 except ValueError:
                     raise InputError(f"line {number} is damaged. Delete it to go on.") from None
         return whole
@@ -50,11 +53,42 @@ class Ledger:
         csv.writer(text, lineterminator="\n").writerow(cells)
         return text.getvalue().encode(errors="replace")
 
-    def add(self, values: Row) -> Row:
-        """Record a row. Columns that it lacks are None."""
-        row = {name: values.get(name) for name in self._columns}
+    def _add(self, values: list[Row]) -> list[Row]:
+        """Record some rows in one write. Columns that they lack are None."""
+        rows = [{name: own.get(name) for name in self._columns} for own in values]
         if self._path is not None:
             with self._path.open("ab") as file:
-                file.write(self._line(row))
-        self.rows.append(row)
-        return row
+                file.write(b"".join(map(self._line, rows)))
+        return rows
+
+    def fill(
+        self,
+        keys: Sequence[list[Row]],
+        function: Callable[[_Input], list[Row]],
+        inputs: Sequence[_Input],
+        threads: int,
+        where: Where,
+        progress: Callable[[int, int], object] | None,
+    ) -> tuple[list[Row], bool]:
+        """Get the rows of each input, which its `keys` identify: from the file, or from `function`.
+
+        Also returns whether all were got, which Ctrl-C can prevent.
+        """
+        names = list(keys[0][0]) if keys else []
+        earlier = {tuple(row[name] for name in names): row for row in self._rows}
+        found = [[earlier.get(tuple(key.values())) for key in own] for own in keys]
+        pending = [index for index, rows in enumerate(found) if None in rows]
+        report = progress or (lambda done, total: None)
+        report(len(keys) - len(pending), len(keys))
+        batch = run_all(function, [inputs[index] for index in pending], threads, where)
+        with suppress(KeyboardInterrupt), closing(batch):
+            for done, (position, outcome) in enumerate(batch, len(keys) - len(pending) + 1):
+                own = keys[pending[position]]
+                if isinstance(outcome, Failure):
+                    outcome = [{"status": "error", "error": outcome.message}] * len(own)
+                found[pending[position]] = [
+                    *self._add([k | o for k, o in zip(own, outcome, strict=True)])
+                ]
+                report(done, len(keys))
+        whole = [rows for rows in found if None not in rows]
+        return [row for rows in whole for row in rows if row], len(whole) == len(found)

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from splitplan._absences import renewables_until
 from splitplan._capacity import Capacity
 from splitplan._errors import InputError, UnsupportedError
 from splitplan._features import features_of
@@ -71,9 +72,10 @@ def _job(project: Project, horizon: int) -> dict[str, Any]:
     """The project by indices, with its fixed work written out as modes."""
     position = {activity.name: index for index, activity in enumerate(project.activities)}
     last = max([horizon, *(v.end for r in project.resources for v in r.vacations)])
+    by_name = {r.name: r for r in (*project.resources, *renewables_until(project, last))}
     resources = [
         {"capacity": r.capacity, "renewable": r.renewable, "steps": [*Capacity(r).steps(0, last)]}
-        for r in project.resources
+        for r in by_name.values()
     ]
     activities = [
         {

@@ -36,9 +36,11 @@ def run(task: Task) -> None:
         return
     packer = Packer(task, find_prices(task.instance, best.makespan), next(best.streams))
     width, reluctance = min(100, max(2, _REPACK_EFFORT / 8 / size)), 1.5
-    for _ in range(min(16, best.plan.splits)):
+    # A solve that is cut short by the clock has kept time back for this; others do a fixed amount.
+    for _ in range(min(16, best.plan.splits) if best.settled or not task.options["timed"] else 200):
         task.deadline.check()
-        reluctance *= 1.6 if packer.attempt(best.makespan, width, reluctance) else 0.7
+        reluctance *= 1.6 if packer.attempt(best.makespan, width, reluctance) else 0.8
+        reluctance = min(max(reluctance, 0.05), 10)
 
 
 def warm_up(task: Task) -> None:
@@ -70,7 +72,8 @@ class Packer:
 
     def __init__(self, task: Task, prices: Prices, stream: int) -> None:
         self._task = task
-        self._prices = prices.resources + 0.03 * prices.resources.mean()
+        self._prices = prices.resources
+        self._found: Plan | None = None
         self._random = np.random.default_rng([task.seed, stream])
         self._runs = 0
         self._width = 8.0
@@ -78,10 +81,13 @@ class Packer:
         self.effort = self.schedules = 0
 
     def step(self) -> None:
-        """Make one run for a schedule shorter than the best."""
-        reluctance = self._random.choice([0.0, 0.1, 0.3])
-        if not self.attempt(self._task.best.makespan - 1, self._width, reluctance):
-            self._width *= 1.12
+        """Make one run for a shorter schedule; or now and then for another as long, to follow next."""
+        random, makespan = self._random, self._task.best.makespan
+        width = self._width ** random.uniform(0.6, 1)
+        if random.random() < 0.25:
+            self.attempt(makespan, width, random.choice([0.0, 0.1, 0.5]))
+        elif not self.attempt(makespan - 1, width, random.choice([0.0, 0.0, 0.0, 0.1])):
+            self._width *= 1.1
 
     def attempt(self, target: int, wanted: float, reluctance: float) -> bool:
         """Offer a schedule that ends by `target`, if a beam of about the `wanted` width finds one.
@@ -90,6 +96,8 @@ class Packer:
         """
         plan, instance = self._task.best.plan, self._task.instance
         assert plan is not None
+        if self._found is not None and self._found.makespan == plan.makespan:
+            plan = self._found
         self._runs += 1
         self.effort += 20_000
         backward = self._runs % 2 == 0
@@ -97,7 +105,7 @@ class Packer:
             instance, plan = mirrored(instance, target), mirrored_plan(plan, target)
         else:
             instance = shortened(instance, target)
-        cut = windows(instance, target, _allowed_modes(instance, plan))
+        cut = windows(instance, target, self._allowed_modes(instance, plan))
         if cut is None:
             return False
         guide = self._guide(instance, cut, plan, reluctance)
@@ -108,7 +116,8 @@ class Packer:
         self.schedules += width
         if end >= 0:
             found = _plan(instance, beam)
-            self._task.offer(mirrored_plan(found, target) if backward else found)
+            self._found = mirrored_plan(found, target) if backward else found
+            self._task.offer(self._found)
         return end >= 0
 
     def _guide(self, instance: Instance, cut: Windows, plan: Plan, reluctance: float) -> Guide:
@@ -116,7 +125,8 @@ class Packer:
         random, target = self._random, cut.horizon
         durations = instance.modes["duration"][plan.mode]
         unit = max(1.0, durations.mean() / 4)
-        prices = self._prices * random.lognormal(0, 0.1, len(self._prices))
+        prices = self._prices + random.choice([0.03, 0.3, 0.3]) * self._prices.mean()
+        prices *= random.lognormal(0, 0.18, len(prices)) * self._prices.sum() / prices.sum()
         load = instance.demand @ prices
         worth = prices @ instance.capacity
         if (by_lp := self._task.best.mode_prices) is not None:
@@ -126,7 +136,7 @@ class Packer:
         due = trust * plan.finish + (1 - trust) * latest_finishes(instance, durations, target)
         return Guide(
             load=load,
-            urgency=0.5 * random.lognormal(0, 0.7) * load + 0.04 * random.lognormal(0, 0.7),
+            urgency=0.6 * random.lognormal(0, 0.7) * load + 0.04 * random.lognormal(0, 0.7),
             due=due + 0.5 * unit * random.normal(size=len(due)),
             scale=max(5 * unit * random.lognormal(0, 0.5), target / 500),
             room=open_periods(instance, cut),
@@ -135,13 +145,19 @@ class Packer:
             split_cost=reluctance * load[plan.mode].mean(),
         )
 
+    def _allowed_modes(self, instance: Instance, plan: Plan) -> Array:
+        """All modes, or those that an LP mixes, or mostly those of `plan`.
 
-def _allowed_modes(instance: Instance, plan: Plan) -> Array:
-    """The beam knows no budgets and no groups, so under those it keeps the modes of `plan`."""
-    activities, owner = instance.activities, instance.modes["activity"]
-    tied = activities["next_member"] != np.arange(len(activities))
-    tied |= per_activity(instance, np.logical_or, instance.cost.any(axis=1))
-    return ~tied[owner] | (plan.mode[owner] == np.arange(len(owner)))
+        The beam knows no budgets and no groups, so under those it always keeps the modes of `plan`.
+        """
+        activities, owner = instance.activities, instance.modes["activity"]
+        tied = activities["next_member"] != np.arange(len(activities))
+        tied |= per_activity(instance, np.logical_or, instance.cost.any(axis=1))
+        draw, mixed = self._random.random(), self._task.best.mixed_modes
+        if draw < 0.25:
+            tied |= self._random.random(len(tied)) < 0.7
+        choices = mixed if mixed is not None and draw > 0.7 else True
+        return np.where(tied[owner], plan.mode[owner] == np.arange(len(owner)), choices)
 
 
 def _plan(instance: Instance, beam: Beam) -> Plan:

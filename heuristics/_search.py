@@ -78,6 +78,7 @@ def _work(task: Task, prices: Prices, quota: int) -> None:
     packing = can_pack(task.instance, plan.makespan)
     # The beam's effort for each unit of the annealer's; it follows their successes.
     share = 1.0 if energy_bound(task.instance, prices) > 0.7 * plan.makespan else 0.25
+    least_share = 0.6 * share
     credit, sweeps, began = 0.0, 0, 0.0
     while not deadline.expired and (left := quota - packer.schedules) > state["trials"]:
         before, placed, packed = best.makespan, int(state["placements"]), packer.effort
@@ -95,7 +96,7 @@ def _work(task: Task, prices: Prices, quota: int) -> None:
             annealer.begin_cycle(sweeps)
         annealer.step(left)
         credit += share * (int(state["placements"]) - placed)
-        share = max(0.15, share * 0.9) if best.makespan < before else share
+        share = max(least_share, share * 0.9) if best.makespan < before else share
     best.count("schedules", int(state["trials"]) + packer.schedules)
 
 

@@ -40,8 +40,8 @@ def run(task: Task) -> None:
     lp = SetsLp(instance, best.makespan, task.deadline)
     if not task.options["branch"]:
         _climb(task, lambda horizon: next(refutation(lp, horizon), False))
-        if not best.settled and modes <= _PRICED_MODES:
-            _share_prices(task, lp)
+        if not best.settled:
+            _advise(task, lp)
     else:
         while not best.settled and _by_branching(task, lp):
             pass
@@ -63,12 +63,17 @@ def _climb(task: Task, refutes: Callable[[int], bool]) -> None:
             standing, step = trial, max(1, step // 4)
 
 
-def _share_prices(task: Task, lp: SetsLp) -> None:
-    """Tell the search what each mode's work is worth, given what fits beside it.
+def _advise(task: Task, lp: SetsLp) -> None:
+    """Tell the search which modes the LP mixes, and what each is worth given what fits beside it.
 
     The prices are those that refute the longest makespan they can without any windows.
     """
     modes = len(task.instance.modes)
+    cut = windows(task.instance, task.best.bound)
+    if cut is not None and (mix := lp.mix(cut)) is not None:
+        task.best.mixed_modes = mix.weights > 1e-6
+    if modes > _PRICED_MODES:
+        return
     everywhere = np.zeros(modes, np.int64)
     for horizon in range(task.best.bound - 1, task.best.bound * 3 // 4, -1):
         ends = everywhere + horizon

@@ -22,7 +22,9 @@ def run(task: Task) -> None:
     export = None if options["export"] is None else Path(options["export"])
     if export is not None:
         _pulp.check_export(export)
-    if options["bounds"] or (options["bounds"] is None and options["formulation"] == "tight"):
+    # Whoever studies a solver or the papers' model wants to see it do the work.
+    studied = options["formulation"] != "tight" or solver or export or options["log"]
+    if not studied if options["bounds"] is None else options["bounds"]:
         task.delegate("lp", 0.1 * task.deadline.remaining)
         task.delegate("lp", 0.2 * task.deadline.remaining, branch=True)
     if (task.best.settled and export is None) or (cut := windows_for(task)) is None:

@@ -1,121 +1,116 @@
-"""Runs HiGHS, under our deadline. Status and bound come from HiGHS itself."""
+"""Solves a program with HiGHS, under our deadline.
+
+HiGHS cannot be interrupted in presolve or in the root LP, which can take minutes. So any but
+a tiny program is solved in a process of its own, which can be.
+"""
 
 import math
+import pickle
+import subprocess
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import highspy
-import numpy as np
-
-from splitplan._deadline import Deadline
 from splitplan._instance import offsets
 from splitplan._io.text import replace_file
 from splitplan._task import Task
 
+from . import _highs_run
 from ._program import Program
 
-STATUS = highspy.HighsModelStatus
-
-
-def new_highs(deadline: Deadline, workers: int) -> Any:
-    """A silent solver that gives up once `deadline` has expired."""
-    # HiGHS keeps one pool for each calling thread, and cannot resize it.
-    highspy.Highs.resetGlobalScheduler(True)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", workers)
-
-    def interrupt(event: Any) -> None:
-        event.interrupt(deadline.expired)
-
-    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-        callback.subscribe(interrupt)
-    return highs
-
-
-def load(highs: Any, program: Program, integer: bool) -> None:
-    """Hand over a program, or with `integer` False its linear relaxation."""
-    model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(program.names), len(program.rows)
-    model.col_cost_ = (np.arange(len(program.names)) == program.objective).astype(float)
-    model.col_lower_, model.col_upper_ = np.array([program.lower, program.upper], float)
-    model.row_lower_ = [least for _, least, _ in program.rows]
-    model.row_upper_ = [most for _, _, most in program.rows]
-    model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    model.a_matrix_.start_ = offsets([len(terms) for terms, _, _ in program.rows]).tolist()
-    model.a_matrix_.index_ = [column for terms, _, _ in program.rows for column in terms]
-    model.a_matrix_.value_ = [value for terms, _, _ in program.rows for value in terms.values()]
-    if integer:
-        model.integrality_ = [highspy.HighsVarType.kInteger] * len(program.names)
-    if highs.passModel(model) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the model")
+_MOST_NONZEROS_IN_PROCESS = 3_000
 
 
 def solve(
     task: Task, program: Program, settings: Mapping[str, Any], log: str | None = None
 ) -> None:
     """Solve from the warm start, reporting schedules and bounds as they come."""
-    highs = new_highs(task.deadline, task.workers)
+    job = {
+        "model": _model(program),
+        "start": None if program.frame.start is None else program.start,
+        "options": _options(task, program, settings, log),
+    }
+    errors: list[Exception] = []
+
+    def take(message: tuple[str, Any]) -> None:
+        try:
+            _take(task, program, *message)
+        except Exception as error:  # It must not travel through the solver.
+            errors.append(error)
+            task.deadline.stop()
+
+    task.deadline.check()
+    if sum(len(terms) for terms, _, _ in program.rows) > _MOST_NONZEROS_IN_PROCESS:
+        _run_apart(task, job, take)
+    else:
+        _highs_run.run(job, take, lambda: task.deadline.expired)
+    if errors:
+        raise errors[0]
+
+
+def _model(program: Program) -> dict[str, Any]:
+    """The fields of HiGHS's model."""
+    rows, columns = program.rows, range(len(program.names))
+    return {
+        "num_col_": len(columns),
+        "num_row_": len(rows),
+        "col_cost_": [float(column == program.objective) for column in columns],
+        "col_lower_": program.lower,
+        "col_upper_": program.upper,
+        "row_lower_": [least for _, least, _ in rows],
+        "row_upper_": [most for _, _, most in rows],
+        "start_": offsets([len(terms) for terms, _, _ in rows]).tolist(),
+        "index_": [column for terms, _, _ in rows for column in terms],
+        "value_": [value for terms, _, _ in rows for value in terms.values()],
+    }
+
+
+def _options(
+    task: Task, program: Program, settings: Mapping[str, Any], log: str | None
+) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "threads": task.workers,
+        "random_seed": task.seed,
+        # The default relative gap is not 0. A gap below 1 is a proof, as makespans are whole.
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.99,
+        # Strong branching costs more than it saves here.
+        "mip_pscost_minreliable": 0,
+        # It looks for a first solution, which a warm start has.
+        "mip_heuristic_run_feasibility_jump": program.frame.start is None,
+        **settings,
+        "time_limit": float(min(task.deadline.remaining, settings.get("time_limit", math.inf))),
+    }
     if log is not None:
         replace_file(Path(log), b"")
-        highs.setOptionValue("log_file", log)
-        highs.setOptionValue("log_to_console", False)
-        highs.setOptionValue("output_flag", True)
-    # The default relative gap is not 0. A gap below 1 is a proof, as makespans are whole.
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.99, "random_seed": task.seed}
-    options["mip_pscost_minreliable"] = 0  # Strong branching costs more than it saves here.
-    for name, value in {**options, **settings}.items():
-        highs.setOptionValue(name, value)
-    load(highs, program, integer=True)
-    if program.frame.start is not None:
-        start = highspy.HighsSolution()
-        start.col_value = np.array(program.start, float)
-        highs.setSolution(start)
-        # It looks for a first solution, which we have.
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-    reporter = _Reporter(task, program)
-    highs.cbMipImprovingSolution.subscribe(reporter.on_solution)
-    task.deadline.check()
-    seconds = min(task.deadline.remaining, settings.get("time_limit", math.inf))
-    highs.setOptionValue("time_limit", float(seconds))
-    try:
-        highs.run()
-    finally:
-        highspy.Highs.resetGlobalScheduler(True)
-    if reporter.error is not None:
-        raise reporter.error
-    _conclude(task, program, highs)
+        options |= {"log_file": log, "log_to_console": False, "output_flag": True}
+    return options
 
 
-def _conclude(task: Task, program: Program, highs: Any) -> None:
-    """Report what a finished run has found and proved."""
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (STATUS.kInfeasible, STATUS.kUnboundedOrInfeasible):
+def _take(task: Task, program: Program, kind: str, value: Any) -> None:
+    if kind == "solution":
+        task.offer(program.plan(value))
+    elif kind == "bound":
+        task.raise_bound(math.ceil(value - 1e-4) - program.offset)
+    elif kind == "infeasible":
         task.raise_bound(program.frame.horizon + 1)
-        return
-    if "Error" in status.name or status == STATUS.kMemoryLimit:
-        raise RuntimeError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        task.offer(program.plan(highs.getSolution().col_value))
-    _report_bound(task, program, info.mip_dual_bound)
+    else:
+        raise RuntimeError(f"HiGHS stopped: {value}")
 
 
-def _report_bound(task: Task, program: Program, bound: float) -> None:
-    if math.isfinite(bound):
-        task.raise_bound(math.ceil(bound - 1e-4) - program.offset)
-
-
-class _Reporter:
-    """Passes on solutions. An error must not travel through the solver."""
-
-    def __init__(self, task: Task, program: Program) -> None:
-        self._task, self._program = task, program
-        self.error: Exception | None = None
-
-    def on_solution(self, event: Any) -> None:
-        try:
-            self._task.offer(self._program.plan(event.data_out.mip_solution.tolist()))
-        except Exception as error:
-            self.error = error
-            self._task.deadline.stop()
+def _run_apart(task: Task, job: dict[str, Any], report: _highs_run.Report) -> None:
+    command, pipe = [sys.executable, _highs_run.__file__], subprocess.PIPE
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe) as process,
+        task.deadline.calling(process.kill),
+        suppress(EOFError, BrokenPipeError, pickle.UnpicklingError),
+    ):
+        assert process.stdin is not None and process.stdout is not None
+        with process.stdin:
+            pickle.dump(job, process.stdin)
+        while True:
+            report(pickle.load(process.stdout))
+    if process.returncode and not task.deadline.expired:
+        raise RuntimeError(f"the process of HiGHS ended with code {process.returncode}")

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import highspy
 import numpy as np
 
 from splitplan._deadline import Deadline
 from splitplan._instance import Array, Instance, per_activity
 from splitplan._windows import Windows
 
-from ._highs import STATUS, new_highs
+from ._highs_run import new_highs
 from ._program import INFINITY
 
 
@@ -21,8 +22,7 @@ class ModesLp:
 
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.instance, self.deadline = instance, deadline
-        self.highs: Any = new_highs(deadline, workers=1)
-        self.highs.setOptionValue("presolve", "off")
+        self.highs: Any = new_highs({"threads": 1, "presolve": "off"}, lambda: deadline.expired)
         self.count = count = len(instance.modes)
         self.highs.addVars(count + 1, np.zeros(count + 1), np.full(count + 1, INFINITY))
         self.highs.changeColCost(count, 1.0)
@@ -51,11 +51,14 @@ class ModesLp:
         """The column values, and the prices of the rows after those of the activities."""
         self.deadline.check()
         self.highs.run()
-        if self.highs.getModelStatus() != STATUS.kOptimal and not self.deadline.expired:
+        if (
+            self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+            and not self.deadline.expired
+        ):
             self.highs.clearSolver()  # The basis has gone bad.
             self.highs.run()
         self.deadline.check()
-        if self.highs.getModelStatus() != STATUS.kOptimal:
+        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise RuntimeError(f"HiGHS stopped with {self.highs.getModelStatus().name}")
         solution = self.highs.getSolution()
         prices = -np.array(solution.row_dual)[len(self.instance.activities) :]

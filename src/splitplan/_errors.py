@@ -30,10 +30,10 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def suggest(word: object, known: Iterable[str]) -> str:
+def suggest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence that offers the nearest known word, or lists them if they are few."""
     by_case = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(str(word)[:200].casefold(), by_case, n=1):
+    if nearest := get_close_matches(str(word)[:200].casefold(), by_case, 1, cutoff):
         return f'Did you mean "{by_case[nearest[0]]}"?'
     if not by_case:
         return "There are none."

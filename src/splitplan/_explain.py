@@ -10,7 +10,7 @@ from . import _limits as limits
 from ._errors import counted, listing
 from ._incumbent import Incumbent
 from ._instance import per_activity
-from ._problem import prepare, to_schedule
+from ._problem import prepare, to_schedule, weekly_obstacle
 from ._schedule import Schedule
 from ._task import Task
 from ._verifier import violations
@@ -34,7 +34,7 @@ def explain(task: Task, thorough: bool) -> str:
     Unless `thorough`, only the engines that every solve has loaded are used for that.
     """
     project = task.best.problem.project
-    if reason := _overdrawn_budget(task):
+    if reason := _overdrawn_budget(task) or weekly_obstacle(task.best.problem):
         return reason
     deadlines = [
         _Limit(True, a.name, a.deadline) for a in project.activities if a.deadline is not None
@@ -123,6 +123,8 @@ def _describe(conflict: Sequence[_Limit]) -> str:
         f'the deadline of "{name}" ({value})' if is_deadline else f'budget "{name}" ({value})'
         for is_deadline, name, value in conflict
     ]
+    if not named:
+        return "no choice of modes fits both the mode groups and the days off."
     if len(named) == 1:
         return f"{named[0]} cannot be kept."
     if len(named) > 20:

@@ -18,6 +18,9 @@ def features_of(project: Project) -> dict[str, str]:
         if resource.vacations or not resource.renewable:
             feature = "vacations" if resource.renewable else "budgets"
             used.setdefault(feature, f'resource "{resource.name}"')
+    for person in project.people:
+        if person.away or person.days_off:
+            used.setdefault("vacations", f'person "{person.name}"')
     for activity in project.activities:
         for feature in _activity_features(activity, project.splitting_of(activity)):
             if feature not in used:

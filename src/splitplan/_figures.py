@@ -1,6 +1,7 @@
 """Matplotlib figures without pyplot, so with no window and no global state."""
 
 import io
+import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+_settings_lock = threading.Lock()
 
 
 def new_figure(width: float, height: float) -> "Figure":
@@ -34,10 +36,14 @@ def check_figure_path(path: Path) -> None:
 
 def rendered(figure: "Figure", suffix: str) -> bytes:
     """The content of a file with that extension."""
+    from matplotlib import rc_context
+
     buffer = io.BytesIO()
     # Matplotlib cannot draw more than 65,536 pixels a side.
     dpi = min(130, 30_000 / max(figure.get_size_inches()))
-    figure.savefig(buffer, format=suffix.lower().lstrip("."), dpi=dpi)
+    # In SVG, text stays text, in the reader's own fonts. That setting is global, hence the lock.
+    with _settings_lock, rc_context({"svg.fonttype": "none", "text.usetex": False}):
+        figure.savefig(buffer, format=suffix.lower().lstrip("."), dpi=dpi)
     return buffer.getvalue()
 
 

@@ -29,7 +29,9 @@ class Incumbent:
         self.infeasible = False
         #: Of the plans that miss deadlines, the one that misses them by least in total.
         self.late: Plan | None = None
-        #: What an LP says that a period's work in each mode is worth; a guide, and no proof.
+        #: An LP's advice to the search: the modes that it mixes at the bound, and what a
+        #: period's work in each mode is worth.
+        self.mixed_modes: Array | None = None
         self.mode_prices: Array | None = None
         self.stats: dict[str, Any] = {}
         self.warnings: list[str] = []

@@ -21,3 +21,13 @@ HORIZON = 5_000_000
 #: ... or than this divided by the number of renewable resources.
 CALENDAR_CELLS = 40_000_000
 WORKERS = 256
+PEOPLE = 10_000
+#: The horizon of a project with dates.
+WORKING_DAYS = 100_000
+#: A workbook, unpacked.
+WORKBOOK_BYTES = 100_000_000
+TABLE_ROWS = 1_048_576
+TABLE_COLUMNS = 16_384
+TABLE_CELLS = 5_000_000
+#: The header is sought in so many first rows.
+TITLE_ROWS = 50

@@ -11,7 +11,7 @@ from ._registry import Engine
 from ._schedule import Schedule
 from ._task import Task
 
-#: The last pass may take this long, and up to half of it is kept back from the engines.
+#: The last pass may take this long, and a long solve keeps that much back for it.
 _TIDY_SECONDS = 0.3
 
 
@@ -35,7 +35,7 @@ def search(
         size = len(task.instance.activities)
         task.delegate("search", 0.1 * seconds, schedules=engine.start_effort * size * size + 1)
     # The last offer and the last pass each end with a verification.
-    reserve = min(0.03 * seconds, _TIDY_SECONDS / 2) + 2 * best.offer_time
+    reserve = min(0.03 * seconds, _TIDY_SECONDS) + 2 * best.offer_time
     left = max(0.0, task.deadline.remaining - reserve)
     if not best.infeasible:
         task.delegate(engine.name, left, **settings)
@@ -43,10 +43,12 @@ def search(
         task.delegate("nhsp")
 
 
-def tidy(task: Task, engine: Engine, overall: Deadline, seconds_left: float) -> None:
-    """Remove needless splits and waiting. That is bounded work, and may run past the time limit."""
-    with overall.within(max(seconds_left, _TIDY_SECONDS)) as deadline:
+def tidy(task: Task, engine: Engine, overall: Deadline, limit: Deadline) -> None:
+    """Remove needless splits and waiting. That is bounded work, and may run a moment past `limit`."""
+    grace = min(max(0.05, 0.1 * (limit.end - limit.began)), _TIDY_SECONDS)
+    timed = limit.remaining < 2 * grace
+    with overall.within(max(limit.remaining, grace)) as deadline:
         task = replace(task, deadline=deadline)
         if engine.name in ("auto", "search"):
-            task.delegate("repack", deadline.remaining / 2)
+            task.delegate("repack", 0.6 * deadline.remaining, timed=timed)
         task.delegate("tidy")

@@ -1,11 +1,13 @@
 """Turns a project into arrays, and schedules from one form into the other."""
 
-from collections import Counter
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import _limits as limits
+from . import _weekly as weekly
+from ._absences import has_absences, renewables_until
 from ._errors import listing
 from ._horizon import calendar, longest_horizon, valid_horizon
 from ._instance import (
@@ -59,12 +61,23 @@ def prepare(project: Project, start: Schedule | None = None, reduce: bool = True
     if start is not None:
         kept[_modes_in(project, instance, start)] = True
     instance = _with_modes(instance, kept)
-    renewables = [resource for resource in project.resources if resource.renewable]
-    horizon = valid_horizon(instance, renewables)
-    longest = longest_horizon(len(renewables))
+    horizon, longest, complete = _horizons(project, instance)
     reach = min(longest, max(horizon, start.makespan if start else 0))
-    instance = instance._replace(capacity=calendar(renewables, reach))
-    return Problem(project, instance, given, horizon <= longest)
+    instance = instance._replace(capacity=calendar(renewables_until(project, reach), reach))
+    return Problem(project, instance, given, complete and horizon <= longest)
+
+
+def _horizons(project: Project, instance: Instance) -> tuple[int, int, bool]:
+    """The horizon needed, the longest allowed, and whether the first is sure to be enough."""
+    renewables = [resource for resource in project.resources if resource.renewable]
+    horizon, longest = valid_horizon(instance, renewables), longest_horizon(len(renewables))
+    if project.calendar is not None:
+        longest = min(longest, limits.WORKING_DAYS)
+    if project.calendar is None or not has_absences(project):
+        return horizon, longest, True
+    # A mode that only fits around a country's holidays may have to wait for years.
+    sure = not project.calendar.country or bool(weekly.fits_ordinary_weeks(project, instance).all())
+    return weekly.dated_horizon(project, instance, horizon), longest, sure
 
 
 def _indexed(project: Project) -> Instance:
@@ -164,6 +177,10 @@ def _runnable(project: Project, given: Instance) -> Array:
     fits: Any = (given.demand <= given.full).all(axis=1)
     for index in np.flatnonzero(~per_activity(given, np.logical_or, fits)):
         raise NoModeError(_too_demanding(project, project.activities[index]))
+    if has_absences(project):
+        fits &= weekly.could_ever_run(project, given)
+        for index in np.flatnonzero(~per_activity(given, np.logical_or, fits)):
+            raise NoModeError(weekly.obstacle(project, given, int(index)))
     leader = given.activities["leader"][given.modes["activity"]]
     _, option = np.unique(leader << 32 | given.modes["label"], return_inverse=True)
     members = np.bincount(given.activities["leader"])
@@ -216,6 +233,15 @@ def _modes_in(project: Project, instance: Instance, schedule: Schedule) -> Array
     return np.flatnonzero(instance.modes["label"] == labels[instance.modes["activity"]])
 
 
+def weekly_obstacle(problem: Problem) -> str | None:
+    """Why an activity fits no ordinary week, if there is one that only holidays could make room for."""
+    if has_absences(problem.project):
+        fits = weekly.fits_ordinary_weeks(problem.project, problem.instance)
+        for index in np.flatnonzero(~per_activity(problem.instance, np.logical_or, fits)):
+            return weekly.obstacle(problem.project, problem.instance, int(index))
+    return None
+
+
 def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     """The arrays of the schedule that `prepare` was given as a start."""
     modes = _modes_in(problem.project, problem.instance, schedule).tolist()
@@ -229,28 +255,23 @@ def to_plan(problem: Problem, schedule: Schedule) -> Plan:
 
 
 def to_schedule(problem: Problem, plan: Plan) -> Schedule:
-    """The schedule as users see it."""
+    """The schedule as users see it, in the fewest segments."""
+    # With the activities laid end to end, a segment opens where a period is listed more often
+    # than the one before it, and closes where it is listed more often than the one after.
+    stride = plan.makespan + 2
+    keys = plan.owners() * stride + plan.periods
+    firsts = np.flatnonzero(np.diff(keys, prepend=-2))
+    keys, counts = keys[firsts], np.diff(firsts, append=len(keys))
+    adjacent = np.diff(keys) == 1
+    before, after = np.zeros((2, len(keys)), np.int64)
+    before[1:], after[:-1] = counts[:-1] * adjacent, counts[1:] * adjacent
+    owners, starts = np.divmod(np.repeat(keys, np.maximum(counts - before, 0)), stride)
+    ends = np.repeat(keys, np.maximum(counts - after, 0)) % stride + 1
+    segments = list(zip(starts.tolist(), ends.tolist(), strict=True))
+    bounds = pairwise(offsets(np.bincount(owners, minlength=len(plan.mode))).tolist())
     labels = problem.instance.modes["label"][plan.mode].tolist()
-    starts, finishes = plan.start.tolist(), plan.finish.tolist()
-    owners = plan.owners()
-    broken = set(owners[1:][(np.diff(plan.periods) != 1) & (np.diff(owners) == 0)].tolist())
-    entries = []
-    for index, activity in enumerate(problem.project.activities):
-        segments: tuple[tuple[int, int], ...] = ((starts[index], finishes[index]),)
-        if index in broken:
-            segments = _segments(plan.periods_of(index))
-        entries.append(assignment_of(activity.name, labels[index], segments))
-    return Schedule(entries)
-
-
-def _segments(periods: list[int]) -> tuple[tuple[int, int], ...]:
-    """The fewest segments that cover each period as often as it is listed."""
-    counts = Counter(periods)
-    opened: list[int] = []
-    segments = []
-    for period, following in pairwise([*counts, NEVER]):
-        opened += [period] * (counts[period] - len(opened))
-        staying = counts[following] if following == period + 1 else 0
-        while len(opened) > staying:
-            segments.append((opened.pop(), period + 1))
-    return tuple(sorted(segments))
+    rows = zip(problem.project.activities, labels, plan.start.tolist(), bounds, strict=True)
+    return Schedule(
+        assignment_of(activity.name, label, tuple(segments[first:end]) or ((start, start),))
+        for activity, label, start, (first, end) in rows
+    )

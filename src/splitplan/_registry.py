@@ -140,7 +140,7 @@ _HELPERS = {
         Engine("lp", "splitplan.milp._bounds", options={"branch": switch(False)}),
         Engine("prove", "splitplan.cpmodels._prover", options={"rising": switch(False)}),
         Engine("improve", "splitplan.cpmodels._improver"),
-        Engine("repack", "splitplan.heuristics._packer"),
+        Engine("repack", "splitplan.heuristics._packer", options={"timed": switch(False)}),
         Engine("tidy", "splitplan.heuristics._tidy"),
     )
 }

@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ._absences import renewables_until
 from ._capacity import Capacity
-from ._errors import counted
-from ._schedule import Schedule
+from ._schedule import Assignment, Schedule
 from ._text import aligned
+from ._views import rows
 from .model import Project
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT = 1
 
@@ -81,6 +86,16 @@ class Result:
         """How often work is interrupted, over all activities."""
         return 0 if self.schedule is None else self.schedule.splits
 
+    @property
+    def start_date(self) -> date | None:
+        """The first day of work, if the project has a calendar."""
+        return min((first for e in self.schedule or () for first, _ in e.dates), default=None)
+
+    @property
+    def end_date(self) -> date | None:
+        """The last day of work, if the project has a calendar."""
+        return max((last for e in self.schedule or () for _, last in e.dates), default=None)
+
     def to_dict(self) -> dict[str, Any]:
         """The result format, ready for `json.dumps`."""
         data: dict[str, Any] = {
@@ -93,26 +108,39 @@ class Result:
             "runtime": self.runtime,
             "utilisation": dict(self.utilisation),
         }
+        if self.start_date and self.end_date:
+            data |= {
+                "start_date": self.start_date.isoformat(),
+                "end_date": self.end_date.isoformat(),
+            }
         if self.reason is not None:
             data["reason"] = self.reason
         if self.stats:
             data["stats"] = dict(self.stats)
-        data["activities"] = [
-            {"name": entry.name, "mode": entry.mode, "segments": list(map(list, entry.segments))}
-            for entry in self.schedule or ()
-        ]
+        data["activities"] = [_entry_data(entry) for entry in self.schedule or ()]
         return data
 
+    def plot(self) -> "Figure":
+        """The chart of the schedule, as a Matplotlib figure."""
+        from ._views.chart import chart
+
+        return chart(self)
+
     def __repr__(self) -> str:
-        return f"<Result {headline(self)}>"
+        return f"<Result {rows.headline(self)}>"
 
     def __str__(self) -> str:
         if self.schedule is None:
-            return summary(self)
-        header, *rows = table(self)
-        if len(rows) > 60:
-            rows[50:] = [(f"... {len(rows) - 50} more", *[""] * (len(header) - 1))]
-        return f"{summary(self)}\n\n{aligned([header, *rows])}"
+            return rows.summary(self)
+        table = rows.as_text(rows.by_task(self))
+        if len(table) > 60:
+            table[51:] = [[f"... {len(table) - 51} more", *[""] * (len(table[0]) - 1)]]
+        return f"{rows.summary(self)}\n\n{aligned(table)}"
+
+    def _repr_html_(self) -> str:
+        from ._views.page import fragment
+
+        return fragment(self)
 
 
 def utilisation(project: Project, schedule: Schedule) -> dict[str, float]:
@@ -125,39 +153,22 @@ def utilisation(project: Project, schedule: Schedule) -> dict[str, float]:
             used[name] += periods * demand
     shares = {}
     makespan = schedule.makespan
-    for resource in project.resources:
-        if resource.renewable:
-            steps = Capacity(resource).steps(0, makespan)
-            available = sum((end - start) * level for start, end, level in steps)
-            shares[resource.name] = used[resource.name] / available if available else 0.0
+    for resource in renewables_until(project, makespan):
+        steps = Capacity(resource).steps(0, makespan)
+        available = sum((end - start) * level for start, end, level in steps)
+        shares[resource.name] = used[resource.name] / available if available else 0.0
     return shares
 
 
-def headline(result: Result) -> str:
-    """The status and the main figures, in one line."""
-    if result.schedule is None:
-        return f"{result.status}: {result.reason}"
-    return (
-        f"{result.status}: makespan {result.makespan}, lower bound {result.lower_bound}, "
-        f"gap {result.gap:.1%}, {counted(result.splits, 'split')}"
-    )
-
-
-def summary(result: Result) -> str:
-    """The headline, with the engine, its time and the utilisation."""
-    lines = [headline(result), f"engine {result.engine}, {result.runtime:.2f} s"]
-    if result.utilisation:
-        shares = ", ".join(f"{name} {share:.0%}" for name, share in result.utilisation.items())
-        lines.append(f"utilisation: {shares}")
-    return "\n".join(lines)
-
-
-def table(result: Result) -> list[tuple[str, ...]]:
-    """A header, and a row for each activity in order of time."""
-    rows: list[tuple[str, ...]] = [("Activity", "Mode", "Start", "End", "Segments")]
-    for entry in sorted(result.schedule or (), key=lambda entry: (entry.start, entry.end)):
-        segments = " ".join(f"[{start}, {end})" for start, end in entry.segments)
-        if entry.start == entry.end:
-            segments = "milestone"
-        rows.append((entry.name, str(entry.mode), str(entry.start), str(entry.end), segments))
-    return rows
+def _entry_data(entry: Assignment) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": entry.name, "mode": entry.mode}
+    data["segments"] = [list(segment) for segment in entry.segments]
+    if entry.dates:
+        data["dates"] = [[day.isoformat() for day in pair] for pair in entry.dates]
+    if entry.people:
+        data["people"] = [
+            {"person": shift.person, "start": shift.start, "end": shift.end}
+            | ({"dates": [day.isoformat() for day in shift.dates]} if shift.dates else {})
+            for shift in entry.people
+        ]
+    return data

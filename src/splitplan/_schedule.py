@@ -2,27 +2,53 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from . import _limits as limits
 from ._checks import items, label, record, shown, whole
+from ._dates import as_day
 from ._errors import InputError, located
 
 
 @dataclass(frozen=True, slots=True)
+class Shift:
+    """A person works on an activity in [start, end). `dates` are the first and the last day."""
+
+    person: str
+    start: int
+    end: int
+    dates: tuple[date, date] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "person", label(self.person, "person"))
+        for name, time in zip(("start", "end"), _segment((self.start, self.end)), strict=True):
+            object.__setattr__(self, name, time)
+        object.__setattr__(self, "dates", None if self.dates is None else _dates(self.dates))
+
+
+@dataclass(frozen=True, slots=True)
 class Assignment:
-    """How one activity is done: the index of its mode, and its [start, end) segments."""
+    """How one activity is done: the index of its mode, and its [start, end) segments.
+
+    Where the project has a calendar or people, a result also has the first and last day of
+    each segment, and who works when.
+    """
 
     name: str
     mode: int
     segments: tuple[tuple[int, int], ...]
+    dates: tuple[tuple[date, date], ...] = ()
+    people: tuple[Shift, ...] = ()
 
     def __post_init__(self) -> None:
         """Only the shape is checked here; whether it is a valid plan is for `verify` to say."""
         object.__setattr__(self, "name", label(self.name, "name"))
         object.__setattr__(self, "mode", whole(self.mode, "mode", limits.TIME, -limits.TIME))
         object.__setattr__(self, "segments", tuple(map(_segment, items(self.segments, "segments"))))
+        object.__setattr__(self, "dates", tuple(map(_dates, items(self.dates, "dates"))))
+        object.__setattr__(self, "people", tuple(map(_shift, items(self.people, "people"))))
 
     @property
     def start(self) -> int:
@@ -52,7 +78,24 @@ def assignment_of(name: str, mode: int, segments: tuple[tuple[int, int], ...]) -
     object.__setattr__(entry, "name", name)
     object.__setattr__(entry, "mode", mode)
     object.__setattr__(entry, "segments", segments)
+    object.__setattr__(entry, "dates", ())
+    object.__setattr__(entry, "people", ())
     return entry
+
+
+def _dates(value: object) -> tuple[date, date]:
+    pair = items(value, "a pair of dates")
+    if len(pair) != 2:
+        raise InputError(f"dates come as [first day, last day], not {shown(value)}.")
+    return as_day(pair[0], "a first day"), as_day(pair[1], "a last day")
+
+
+def _shift(value: object) -> Shift:
+    return (
+        value
+        if isinstance(value, Shift)
+        else Shift(**record(value, ("person", "start", "end"), ("dates",)))
+    )
 
 
 def _segment(value: object) -> tuple[int, int]:
@@ -77,7 +120,9 @@ class Schedule:
         for index, entry in enumerate(items(activities, "activities")):
             if not isinstance(entry, Assignment):
                 with located(f"activities[{index}]"):
-                    entry = Assignment(**record(entry, ("name", "mode", "segments"), ()))
+                    entry = Assignment(
+                        **record(entry, ("name", "mode", "segments"), ("dates", "people"))
+                    )
             entries.append(entry)
         object.__setattr__(self, "activities", tuple(entries))
         object.__setattr__(self, "_by_name", {entry.name: entry for entry in entries})

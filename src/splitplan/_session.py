@@ -7,12 +7,14 @@ from ._deadline import Deadline
 from ._explain import explain
 from ._incumbent import Incumbent
 from ._instance import horizon_of
-from ._problem import NoModeError, prepare
+from ._problem import NoModeError, prepare, weekly_obstacle
 from ._request import Request
 from ._result import Progress, Result, Status, utilisation
+from ._staffing import finished
 from ._startup import make_ready
 from ._supervise import supervise
 from ._task import Task
+from ._verifier import violations
 
 
 def run(request: Request) -> tuple[Result, list[str]]:
@@ -49,7 +51,7 @@ class _Session:
             if self.best.infeasible:
                 self._reason = explain(replace(task, deadline=limit), request.engine.exact)
             elif request.tidy and self.best.plan is not None:
-                pipeline.tidy(task, request.engine, self.overall, limit.remaining)
+                pipeline.tidy(task, request.engine, self.overall, limit)
 
     def watch(self) -> None:
         while self.best is not None and self.best.news:
@@ -61,6 +63,10 @@ class _Session:
     def result(self, interrupted: bool) -> Result:
         best, project = self.best, self.request.project
         schedule = best.schedule if best else None
+        if schedule is not None and (project.calendar or project.people):
+            schedule = finished(project, schedule)
+            if faults := violations(project, schedule):
+                raise RuntimeError(f"the people could not be named: {faults[0]}")
         if best is None or best.infeasible:
             status = Status.INFEASIBLE
         elif schedule is None:
@@ -85,6 +91,8 @@ def _why_unknown(best: Incumbent, interrupted: bool) -> str:
     if interrupted:
         return "the solve was interrupted before it found a schedule."
     instance = best.problem.instance
+    if obstacle := weekly_obstacle(best.problem):
+        return f"no schedule was found. In an ordinary week {obstacle}"
     if best.late is not None:
         found = "no schedule was found that keeps the deadlines"
     elif not best.problem.complete:

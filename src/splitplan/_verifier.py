@@ -8,9 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from . import _limits as limits
+from ._absences import renewables_until
 from ._capacity import Capacity
 from ._errors import counted, listing, suggest
 from ._schedule import Assignment, Schedule
+from ._verify_people import date_faults, staffing_faults
 from .model import Activity, Mode, Project, Splitting
 
 _Chosen = dict[str, tuple[Activity, Mode, Assignment]]
@@ -21,7 +24,11 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     """One sentence for each rule that the schedule breaks."""
     chosen: _Chosen = {}
     found = list(_match_activities(project, schedule, chosen))
-    capacities = {r.name: Capacity(r) for r in project.resources if r.renewable}
+    end = max(1, schedule.makespan)
+    if project.calendar is not None and end > limits.WORKING_DAYS:
+        return [*found, f"the schedule is past the limit of {limits.WORKING_DAYS:,} working days."]
+    days = project.calendar.days(end) if project.calendar else ()
+    capacities = {r.name: Capacity(r) for r in renewables_until(project, len(days))}
     for activity, mode, entry in chosen.values():
         policy = project.splitting_of(activity)
         for fault in _activity_faults(activity, policy, mode, entry, capacities):
@@ -30,6 +37,12 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     found += _mode_groups(chosen)
     found += _budgets(project, chosen)
     found += _capacities(capacities, chosen)
+    for entry in schedule:
+        if entry.dates or entry.people:
+            found += date_faults(project, entry, days)
+    # A schedule that names nobody at all is judged by the capacities alone.
+    if any(entry.people for entry in schedule):
+        found += staffing_faults(project, (placed[1:] for placed in chosen.values()), days)
     return found
 
 

@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 from . import _limits as limits
 from ._checks import choice, flag, items, label, record, shown, whole
+from ._dates import Calendar, Person
 from ._errors import InputError, listing, located, suggest
 from ._network import topological_order
 
@@ -250,12 +251,18 @@ class Activity:
 
 @dataclass(frozen=True, init=False)
 class Project:
-    """Activities and resources. `splitting` is the policy of activities that name none."""
+    """Activities and resources. `splitting` is the policy of activities that name none.
+
+    A `calendar` gives the periods dates. Each role of the `people` is a resource, with a unit
+    for each of them, and need not be listed.
+    """
 
     activities: tuple[Activity, ...]
     resources: tuple[Resource, ...]
     name: str
     splitting: Splitting
+    calendar: Calendar | None
+    people: tuple[Person, ...]
     #: Indices of the activities, each after its predecessors.
     _order: tuple[int, ...] = field(init=False, repr=False, compare=False)
 
@@ -266,11 +273,17 @@ class Project:
         *,
         name: str = "",
         splitting: Splitting | str = Splitting.FREE,
+        calendar: Calendar | Mapping[str, Any] | None = None,
+        people: Iterable[Person | _Loose] = (),
     ) -> None:
         _set(self, "name", name if name == "" else label(name, "the project's name"))
         _set(self, "splitting", _policy(splitting))
         _set(self, "resources", _parts(Resource, resources, "resources", limits.RESOURCES))
         _set(self, "activities", _parts(Activity, activities, "activities", limits.ACTIVITIES))
+        with located("calendar"):
+            _set(self, "calendar", None if calendar is None else _part(Calendar, calendar))
+        _set(self, "people", _parts(Person, people, "people", limits.PEOPLE))
+        self._add_roles()
         self._check_size()
         self._check_demands()
         self._check_mode_groups()
@@ -331,6 +344,24 @@ class Project:
             return replace(activity, modes=(), work=Work(resource, amount)) if amount else activity
 
         return replace(self, activities=tuple(map(convert, self.activities)))
+
+    def _add_roles(self) -> None:
+        _positions([person.name for person in self.people], "person")
+        for person in self.people:
+            if self.calendar is None and (person.away or person.days_off):
+                raise InputError(
+                    f'person "{person.name}": absences need a calendar with a start date.'
+                )
+        sizes = Counter(person.role for person in self.people)
+        roles = {role: Resource(role, size) for role, size in sizes.items()}
+        for resource in self.resources:
+            if roles.pop(resource.name, resource) != resource:
+                raise InputError(
+                    f'resource "{resource.name}" is a role, so its capacity and vacations come from '
+                    f"its {sizes[resource.name]} people. Leave it out of the resources."
+                )
+        _set(self, "resources", (*self.resources, *roles.values()))
+        whole(len(self.resources), "the number of resources and roles", limits.RESOURCES)
 
     def _check_size(self) -> None:
         modes = duration = links = 0
@@ -399,6 +430,8 @@ _KEYS: dict[type, tuple[tuple[str, ...], tuple[str, ...]]] = {
     Resource: (("name", "capacity"), ("vacations", "renewable")),
     Mode: (("duration",), ("demands",)),
     Link: (("activity",), ("type", "lag")),
+    Calendar: (("start",), ("week", "holidays", "country")),
+    Person: (("name",), ("role", "away", "days_off")),
     Work: (("resource", "amount"), ()),
     Activity: (("name",), (*Activity.__slots__[1:], "duration", "demands")),
 }

@@ -23,6 +23,7 @@ HEURISTIC = [
     *(("mrs", {"method": method, "passes": 3}) for method in ("dm", "brs", "rbrs")),
     *(("nhsp", {"rule": rule}) for rule in ("wlst", "gns", "rpw")),
     ("nhsp", {"modes": "shortest"}),
+    ("search", {"schedules": 2000}),
 ]
 any_seed = st.integers(0, 2**32)
 

@@ -10,6 +10,7 @@ from splitplan import _registry as registry
 
 
 @pytest.mark.parametrize(("splitting", "makespan"), [("none", 7), ("free", 5)])
+@pytest.mark.parametrize("engine", [name for name in registry.ENGINES if name != "delay"])
 def test_a_three_period_task_around_a_vacation(engine, splitting, makespan):
     result = sp.solve(single(), engine, splitting=splitting)
     assert (result.status, result.makespan, result.gap) == ("optimal", makespan, 0)
@@ -42,7 +43,7 @@ def test_mode_is_the_users_index_after_modes_were_dropped():
     assert sp.solve(sp.Project([activity], [("r", 1)])).schedule["a"].mode == 2
 
 
-@pytest.mark.parametrize("engine", ["auto", "cpsat", "milp"])
+@pytest.mark.parametrize("engine", ["auto", "cpsat", "milp", "tree"])
 @pytest.mark.parametrize("warm_start", [None, False])
 def test_with_no_time_the_heuristic_schedule_comes_back(engine, warm_start):
     project = busy(40)

@@ -10,7 +10,7 @@ import typer
 
 from .. import __version__
 from .._errors import InputError, UnsupportedError
-from . import experiments, projects
+from . import experiments, generating, projects
 from .console import messages_to_stderr, say
 
 app = typer.Typer(
@@ -19,7 +19,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (projects.solve, projects.verify, projects.convert, experiments.benchmark):
+for command in (
+    projects.solve,
+    projects.verify,
+    projects.convert,
+    generating.generate,
+    experiments.benchmark,
+    experiments.study,
+):
     app.command()(command)
 
 

@@ -1,10 +1,12 @@
 """What the commands show: results on standard output, all else on standard error."""
 
 import logging
+import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
@@ -12,6 +14,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from .._io.native import dumps
 from .._result import Progress
 from .._text import is_numeric
 
@@ -106,3 +109,9 @@ def batch_progress() -> Iterator[Callable[[int, int], None]]:
     with bars.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("runs", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Print one of our formats as UTF-8, whatever the terminal's encoding."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(dumps(data).encode())

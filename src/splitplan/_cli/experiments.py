@@ -9,6 +9,11 @@ from .._figures import check_figure_path
 from .arguments import Jobs, NoBudgets, Policy, Scheduler, Seed, TimeLimit, Workers
 from .console import batch_progress, printable, say
 
+Rows = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="CSV", help="A row for each run; resumed if there."),
+]
+
 
 def benchmark(
     paths: Annotated[list[Path], typer.Argument(metavar="PATHS", help="Project files or folders.")],
@@ -29,10 +34,7 @@ def benchmark(
         bool,
         typer.Option("--above-critical-path", help="Only files whose best known makespan is."),
     ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="CSV", help="A row for each run; resumed if there."),
-    ] = None,
+    output: Rows = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="CHART", help="Draw best-so-far against time.")
     ] = None,
@@ -65,6 +67,52 @@ def benchmark(
     if plot is not None:
         report.plot(plot)
     _exit_if_interrupted(report.complete, output)
+
+
+def study(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME", help="splitting, heuristics, assumptions, mode-identity or patterson."
+        ),
+    ],
+    full: Annotated[bool, typer.Option("--full", help="The paper's size.")] = False,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", envvar="SPLITPLAN_DATA", help="The public sets' folder."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds for a solve. [default: the study's]")
+    ] = None,
+    seed: Seed = 0,
+    output: Rows = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="CHART", help="The main figure. [default: NAME.png]")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Rerun a published experiment, and print our table beside the paper's."""
+    from splitplan import benchmarks
+
+    plot = plot or Path(f"{Path(name).name}.png")
+    check_figure_path(plot)
+    with batch_progress() as progress:
+        outcome = benchmarks.study(
+            name,
+            full,
+            data=data,
+            time_limit=time_limit,
+            seed=seed,
+            output=output,
+            scheduler=scheduler,
+            jobs=jobs,
+            progress=progress,
+        )
+    print(printable(str(outcome)))
+    _exit_if_interrupted(outcome.complete, output)
+    outcome.plot(plot)
+    say(f"The figure is in {plot}.")
 
 
 def _exit_if_interrupted(complete: bool, output: Path | None) -> None:

@@ -1,6 +1,5 @@
 """The commands on one project: solve, verify and convert."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,9 +11,11 @@ from .._io import native
 from .._io.text import decode, read_bytes
 from .._options import parse_options
 from .._registry import ENGINES
-from .._result import Result, summary, table
+from .._result import Result
+from .._views import rows
+from . import arguments as flags
 from .arguments import NoBudgets, Policy, ProjectFile, Seed, TimeLimit, Workers
-from .console import live_progress, print_table, printable, say
+from .console import live_progress, print_json, print_table, printable, say
 
 
 def solve(
@@ -38,25 +39,37 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result format.")] = False,
     output: Annotated[
         list[Path] | None,
-        typer.Option("--output", "-o", metavar="OUT", help="Write the result; repeatable."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help=".json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.",
+        ),
     ] = None,
+    team: flags.Team = None,
+    start: flags.Start = None,
+    week: flags.Week = None,
+    holidays: flags.Holidays = None,
+    country: flags.Country = None,
+    date_order: flags.DateOrder = None,
+    encoding: flags.Encoding = None,
 ) -> None:
     """Find the shortest schedule. Ctrl-C gives the best one so far."""
     if warm_start and no_warm_start:
         raise InputError("give --warm-start or --no-warm-start, not both.")
     for path in output or ():
         _io.check_output(path)
-        _keep_input(path, file)
-    project = _io.read(file, budgets=not no_budgets)
-    start: Result | Literal[False] | None = False if no_warm_start else None
+        _keep_inputs(path, file, team)
+    project = flags.read_project(locals())
+    begin: Result | Literal[False] | None = False if no_warm_start else None
     if warm_start:
-        start = _io.read_result(warm_start)
+        begin = _io.read_result(warm_start)
         solved = _solve.as_solved(project, splitting)
         with located(str(warm_start)):
-            _solve.checked_start(solved, start)
+            _solve.checked_start(solved, begin)
     with live_progress() as callback:
         result = _solve.solve(
-            *(project, engine, time_limit, workers, seed, splitting, start, parse_options(option)),
+            *(project, engine, time_limit, workers, seed, splitting, begin, parse_options(option)),
             gap=gap,
             callback=callback,
         )
@@ -64,26 +77,28 @@ def solve(
         say("Interrupted: this is the best so far.")
     try:
         for path in output or ():
-            _io.write(result, path)
+            if result.schedule is not None or path.suffix.lower() == ".json":
+                _io.write(result, path)
+            else:
+                say(f"{path} was not written: there is no schedule.")
     finally:
         _show(result, as_json)
     raise typer.Exit(result.schedule is None)
 
 
-def _keep_input(output: Path, given: Path) -> None:
-    if output.exists() and given.exists() and output.samefile(given):
+def _keep_inputs(output: Path, *inputs: Path | None) -> None:
+    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
         raise InputError(f"{output}: this is the input file. Write to another.")
 
 
 def _show(result: Result, as_json: bool) -> None:
     if as_json:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(native.dumps(result.to_dict()).encode())
+        print_json(result.to_dict())
         return
     if result.schedule is not None:
-        print_table(table(result))
+        print_table(rows.as_text(rows.by_task(result)))
         print()
-    print(printable(summary(result)))
+    print(printable(rows.summary(result)))
 
 
 def verify(
@@ -91,15 +106,24 @@ def verify(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
     splitting: Policy = None,
     no_budgets: NoBudgets = False,
+    team: flags.Team = None,
+    start: flags.Start = None,
+    week: flags.Week = None,
+    holidays: flags.Holidays = None,
+    country: flags.Country = None,
+    date_order: flags.DateOrder = None,
+    encoding: flags.Encoding = None,
 ) -> None:
     """Check a result against its project, and list every rule it breaks."""
-    project = _io.read(file, budgets=not no_budgets)
+    project = flags.read_project(locals())
     with located(str(result)):
         claims = native.parse(decode(read_bytes(result)))
         stored = native.result_from(claims)
     faults = _solve.verify(project, stored, splitting)
     if stored.makespan is not None and claims.get("makespan") not in (None, stored.makespan):
         faults.append(f"the makespan is given as {claims['makespan']}, but is {stored.makespan}.")
+    if claims.get("end_date") not in (None, str(stored.end_date)):
+        faults.append(f"the end date is given as {claims['end_date']}, but is {stored.end_date}.")
     if faults:
         print(printable("\n".join([f"not valid: {counted(len(faults), 'violation')}", *faults])))
         raise typer.Exit(1)
@@ -114,10 +138,17 @@ def convert(
     fixed_work: Annotated[
         bool, typer.Option("--fixed-work", help="Turn duration x demand into fixed work.")
     ] = False,
+    team: flags.Team = None,
+    start: flags.Start = None,
+    week: flags.Week = None,
+    holidays: flags.Holidays = None,
+    country: flags.Country = None,
+    date_order: flags.DateOrder = None,
+    encoding: flags.Encoding = None,
 ) -> None:
     """Write any project as project JSON."""
-    _keep_input(output, file)
-    project = _solve.as_solved(_io.read(file, budgets=not no_budgets), splitting)
+    _keep_inputs(output, file, team)
+    project = _solve.as_solved(flags.read_project(locals()), splitting)
     if fixed_work:
         with located(str(file)):
             project = project.with_fixed_work()

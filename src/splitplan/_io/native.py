@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import _limits as limits
 from .._checks import choice, label, real, record, shown, whole
+from .._dates import Calendar, Person
 from .._errors import InputError
 from .._result import FORMAT, Result, Status
 from .._schedule import Schedule
@@ -55,7 +56,9 @@ def project_from(data: Any) -> Project:
     _check_format(data)
     if isinstance(data, Mapping) and "status" in data:
         raise InputError("this is a result, not a project.")
-    given = record(data, ("activities",), ("format", "name", "splitting", "resources"))
+    given = record(
+        data, ("activities",), ("format", "name", "splitting", "resources", "calendar", "people")
+    )
     kept = {key: value for key, value in given.items() if key != "format" and value is not None}
     return Project(**kept | {"activities": given["activities"]})
 
@@ -64,9 +67,32 @@ def project_data(project: Project) -> dict[str, Any]:
     """The project format, without the fields that have their default."""
     data: dict[str, Any] = {"format": FORMAT, "name": project.name}
     data["splitting"] = project.splitting.value
-    data["resources"] = [_resource_data(resource) for resource in project.resources]
+    if project.calendar is not None:
+        data["calendar"] = _calendar_data(project.calendar)
+    if project.people:
+        data["people"] = [_person_data(person) for person in project.people]
+    # Roles are left to their people, unless the order of the resources would change by that.
+    listed, roles = project.resources, [*dict.fromkeys(person.role for person in project.people)]
+    if roles and [resource.name for resource in listed[-len(roles) :]] == roles:
+        listed = listed[: -len(roles)]
+    data["resources"] = [_resource_data(resource) for resource in listed]
     data["activities"] = [_activity_data(activity) for activity in project.activities]
     return data
+
+
+def _calendar_data(calendar: Calendar) -> dict[str, Any]:
+    data: dict[str, Any] = {"start": calendar.start.isoformat(), "week": list(calendar.week)}
+    data |= {
+        "holidays": [day.isoformat() for day in calendar.holidays],
+        "country": calendar.country,
+    }
+    return {key: value for key, value in data.items() if value}
+
+
+def _person_data(person: Person) -> dict[str, Any]:
+    away = [[day.isoformat() for day in pair] for pair in person.away]
+    data = {"name": person.name, "role": person.role, "away": away, "days_off": [*person.days_off]}
+    return {key: value for key, value in data.items() if value}
 
 
 def _resource_data(resource: Resource) -> dict[str, Any]:
@@ -112,7 +138,7 @@ def _link_data(link: Link) -> str | dict[str, Any]:
 
 _RESULT_KEYS = (
     *("format", "status", "makespan", "lower_bound", "splits", "engine", "runtime"),
-    *("reason", "utilisation", "stats"),
+    *("reason", "utilisation", "stats", "start_date", "end_date"),
 )
 
 

@@ -10,6 +10,7 @@ from .. import _limits as limits
 from .._errors import InputError
 
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,18 +34,21 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16 or UTF-32 with or without a mark."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with plain line ends: from UTF-16 or UTF-32 if the file shows it, else from `encoding`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and b"\0" in data[:2]:
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = marked or encoding or "utf-8"
     try:
         text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f'unknown encoding "{encoding}". Examples: cp1252, cp1251, gbk.') from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"line {line}: byte {data[error.start]:#x} is not valid {encoding.upper()}. "
-            "Save the file as UTF-8."
+            "Save the file as UTF-8, or give its --encoding."
         ) from None
     # Ctrl-Z ends some files that come from DOS.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,87 @@
+"""The columns of the two tables, and the headers that they go by."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+
+def plain(text: str) -> str:
+    """Lower case letters and digits, without accents, for comparing words."""
+    letters = unicodedata.normalize("NFKD", text.replace("#", "no").casefold())
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+class Kind(NamedTuple):
+    """A table: its sheet's titles, its fields' headers, and the fields of which it needs one.
+
+    Headers after a "/" are only taken if the table has none from before it.
+    """
+
+    titles: tuple[str, ...]
+    headers: dict[str, str]
+    needed: tuple[str, ...]
+    example: str
+
+    def field_of(self, header: str) -> tuple[str, int] | None:
+        """The field that a header stands for, and 0 or 1 for a strong or weak match."""
+        # A remark in brackets, such as a unit, is no part of the name.
+        words = (plain(header), plain(re.sub(r"[(\[].*", "", header)))
+        for word in filter(None, words):
+            for field, names in self.headers.items():
+                for rank, tier in enumerate(names.split("/")):
+                    if word in tier.split():
+                        return field, rank
+        return None
+
+
+TASKS = Kind(
+    titles=("tasks", "task", "activities", "task list", "task_table"),
+    headers={
+        "id": "id taskid activityid no nr num number taskno tasknumber activityno activitycode "
+        "/ code key uid uniqueid ref",
+        "outline": "wbs wbsid wbscode outline outlinenumber outlinecode edt psp",
+        "level": "outlinelevel wbslevel indent indentlevel",
+        "name": "task tasks taskname activity activityname tarea nombredetarea actividad tache "
+        "nomdelatache aufgabe vorgang vorgangsname / name nombre nom title / description "
+        "taskdescription activitydescription summary item",
+        "duration": "duration durations dur durationdays durationindays durationweeks "
+        "durationinweeks durationhours durationinhours originalduration duracion duree dauer "
+        "duracao durata / days workingdays workdays weeks length estimate time",
+        "predecessors": "predecessors predecessor preds pred immediatepredecessors "
+        "immediatepredecessor predecessorids dependson dependencies dependency depends "
+        "prerequisites blockedby predecesoras predecesores predecesseurs vorganger / after",
+        "successors": "successors successor sucesoras successeurs nachfolger",
+        "resources": "resources resource resourcenames resourcename resourcing recursos "
+        "nombresdelosrecursos ressources ressourcen ressourcennamen / roles role assignedto "
+        "assignee assignees people staff who / owner responsible team",
+        "milestone": "milestone ismilestone hito jalon meilenstein",
+        "work": "work workcontent effort persondays",
+        "splitting": "splitting split splittingpolicy",
+        "max_splits": "maxsplits maximumsplits",
+        "min_chunk": "minchunk minimumchunk",
+        "restart": "restart restarttime",
+        "mode_group": "modegroup",
+        "release": "release releasedate notbefore startnoearlierthan",
+        "deadline": "deadline due duedate finishby finishnolaterthan fechalimite echeance stichtag",
+    },
+    needed=("duration", "work"),
+    example="ID, Task, Duration, Predecessors, Resources",
+)
+
+TEAM = Kind(
+    titles=("team", "people", "staff", "resources"),
+    headers={
+        "person": "person people employee member teammember personname persona personne "
+        "mitarbeiter / name fullname nombre nom who / resource resourcename",
+        "role": "role roles rol rolle / skill position function job jobtitle group",
+        "count": "count headcount capacity quantity",
+        "first": "awayfrom absentfrom absencefrom absencestart vacationfrom vacationstart "
+        "holidayfrom holidaystart leavefrom leavestart offfrom awaystart firstdayaway "
+        "/ from firstday away desde von du",
+        "last": "awayto awayuntil absentto absentuntil absenceto absenceend vacationto vacationend "
+        "holidayto holidayend leaveto leaveend offto awayend lastdayaway / to until lastday hasta bis au",
+        "days_off": "daysoff dayoff weeklydaysoff weeklydayoff offdays freedays nonworkingdays / off",
+    },
+    needed=("person", "role"),
+    example="Person, Role, Away from, Away to, Days off",
+)

@@ -1,0 +1,1 @@
+"""A result as people read it: text, spreadsheets, charts and web pages."""

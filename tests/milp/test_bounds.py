@@ -1,0 +1,77 @@
+"""The LP bounds never refute a makespan that can be reached, and do refute what they are for."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support.exhaustive import optimum
+from support.projects import task_for
+from support.tiny import RULES, seeds, tiny_data, tiny_project
+
+import splitplan as sp
+from splitplan._energy import energy_bound, find_prices
+from splitplan._windows import windows
+from splitplan.milp import _energy_lp
+from splitplan.milp._branching import refutation
+from splitplan.milp._pricing import new_pricer, price
+from splitplan.milp._sets_lp import SetsLp
+
+
+def refuters(project, horizon):
+    """Which of the bounds refute `horizon`."""
+    task = task_for(project)
+    instance, cut = task.instance, windows(task.instance, horizon)
+    if cut is None:
+        return {"windows"}
+    lp = SetsLp(instance, horizon, task.deadline)
+    verdicts = {
+        "prices": energy_bound(instance, find_prices(instance, horizon)) > horizon,
+        "energy": _energy_lp.refutes(instance, cut, task.deadline),
+        "sets": lp.mix(cut) is None,
+        "branching": any(refutation(lp, horizon)),
+    }
+    return {name for name, refuted in verdicts.items() if refuted}
+
+
+def test_no_bound_refutes_the_optimum_under_any_rule():
+    for seed in seeds(300):
+        if best := optimum(tiny_data(seed)):
+            assert refuters(tiny_project(seed), best) == set(), seed
+
+
+@pytest.mark.parametrize("rules", [RULES, ("modes", "vacations", "budgets", "free", "none")], ids=["all", "plain"])
+def test_no_bound_refutes_a_schedule_of_a_larger_project_and_each_refutes_something(rules):
+    useful = set()
+    for seed in seeds(100):
+        project = tiny_project(seed, rules, size=9)
+        if makespan := sp.solve(project, "search", 5, 1, options={"schedules": 20_000}).makespan:
+            assert refuters(project, makespan) == set(), seed
+            useful |= refuters(project, makespan - 1)
+    assert useful >= {"energy", "sets", "branching"}
+
+
+def test_the_sets_see_that_large_demands_cannot_share_a_period():
+    activities = [sp.Activity(name, duration=2, demands={"r": 6}) for name in "abc"]
+    assert refuters(sp.Project(activities, [("r", 10)]), 5) == {"sets", "branching"}
+
+
+def test_the_energy_lp_sees_that_a_budget_lengthens_a_path():
+    modes = [(1, {"cash": 2}), (3, {})]
+    chain = [sp.Activity(f"a{i}", modes, [f"a{i - 1}"] * (i > 0)) for i in range(6)]
+    assert "energy" in refuters(sp.Project(chain, [("r", 1), ("cash", 6, (), False)]), 11)
+
+
+def test_pricing_finds_the_best_set():
+    rng = np.random.default_rng(0)
+    for capacity in (7, 900):
+        demands = rng.integers(0, capacity, (8, 3))
+        activities = [
+            sp.Activity(f"a{i}", [(1, dict(zip("xyz", row, strict=True)))], ["a0"] * (i == 1))
+            for i, row in enumerate(demands // 2)
+        ]
+        instance = task_for(sp.Project(activities, [(name, capacity) for name in "xyz"])).instance
+        values, sets, bounds = rng.random(8), np.zeros((1, 8), bool), np.zeros(1)
+        price(instance, new_pricer(instance, np.arange(3)), values, np.ones((1, 8), bool), sets, bounds)
+        subsets = [np.array(bits) for bits in itertools.product([0, 1], repeat=8) if not all(bits[:2])]
+        best = max(bits @ values for bits in subsets if (bits @ (demands // 2) <= capacity).all())
+        assert (bounds[0], sets[0] @ values) == pytest.approx((best, best))
