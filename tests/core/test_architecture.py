@@ -7,7 +7,10 @@ from support.shared import ROOT
 
 from splitplan._registry import ENGINES
 
-FOLDERS = {"core": "src/splitplan", **{name: name for name in ("benchmarks", "cpmodels", "heuristics", "milp")}}
+FOLDERS = {
+    "core": "src/splitplan",
+    **{name: name for name in ("benchmarks", "cpmodels", "heuristics", "milp")},
+}
 LIBRARIES = {"ortools": "cpmodels", "pulp": "milp", "highspy": "milp"}
 
 
@@ -22,7 +25,11 @@ def imports(folder):
             elif isinstance(node, ast.ImportFrom):
                 base = package[: len(package) - node.level + 1] if node.level else ()
                 for alias in node.names:
-                    yield path, ".".join(filter(None, [*base, node.module, alias.name])), node.level > 0
+                    yield (
+                        path,
+                        ".".join(filter(None, [*base, node.module, alias.name])),
+                        node.level > 0,
+                    )
 
 
 def folder_of(module):
@@ -32,13 +39,20 @@ def folder_of(module):
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_each_solver_library_stays_in_its_folder(folder):
-    assert [(path, name) for path, name, _ in imports(folder) if LIBRARIES.get(name.split(".")[0], folder) != folder] == []
+    assert [
+        (path, name)
+        for path, name, _ in imports(folder)
+        if LIBRARIES.get(name.split(".")[0], folder) != folder
+    ] == []
 
 
 @pytest.mark.parametrize("folder", ["benchmarks", "cpmodels", "heuristics", "milp"])
 def test_a_folder_imports_itself_relatively_the_core_absolutely_and_no_other(folder):
     for path, name, relative in imports(folder):
-        assert (folder_of(name), relative) in [(None, False), ("core", False), (folder, True)], (path, name)
+        assert (folder_of(name), relative) in [(None, False), ("core", False), (folder, True)], (
+            path,
+            name,
+        )
 
 
 def test_the_core_reaches_engines_only_through_the_registry():
@@ -52,7 +66,10 @@ def test_no_engine_imports_another():
     files = {module.rpartition(".")[2] for module in modules}
     for folder in ("cpmodels", "heuristics", "milp"):
         for path, name, _ in imports(folder):
-            assert path.stem not in files or not {name, name.rpartition(".")[0]} & modules, (path, name)
+            assert path.stem not in files or not {name, name.rpartition(".")[0]} & modules, (
+                path,
+                name,
+            )
 
 
 def test_the_verifier_shares_no_code_with_the_engines():

@@ -26,7 +26,9 @@ FOR_EVER = float("inf")
 @pytest.mark.parametrize("engine", ["auto", "cpsat", "milp", "tree", "delay", "search"])
 def test_ctrl_c_returns_the_best_so_far_again_and_again(engine):
     """With no time limit, only the signal can end these solves."""
-    project = generate(120, modes=1, resources=4, resource_strength=0.2, strength_rule="progen", splitting="none")
+    project = generate(
+        120, modes=1, resources=4, resource_strength=0.2, strength_rule="progen", splitting="none"
+    )
     for _ in range(2):
         timer = threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT))
 
@@ -43,9 +45,21 @@ def test_ctrl_c_returns_the_best_so_far_again_and_again(engine):
 
 def test_ctrl_c_in_the_command_prints_and_writes_the_best_so_far(tmp_path):
     sp.write(busy(150), tmp_path / "p.json")
-    command = [sys.executable, "-m", "splitplan", "solve", "p.json", "--time-limit", "inf", "-o", "r.json"]
+    command = [
+        sys.executable,
+        "-m",
+        "splitplan",
+        "solve",
+        "p.json",
+        "--time-limit",
+        "inf",
+        "-o",
+        "r.json",
+    ]
     terminal = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm"}
-    with subprocess.Popen(command, cwd=tmp_path, env=terminal, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=terminal, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         shown = b""
         while b"gap" not in shown and process.poll() is None:
             shown += process.stderr.read1()
@@ -81,12 +95,24 @@ def test_solves_in_several_threads_at_once():
 def test_a_model_too_large_is_not_built(engine):
     project = busy(12, stretch=5000)
     with pytest.warns(sp.EngineWarning, match=f'"{engine}" was not run.*too large'):
-        result = sp.solve(project, engine, 5, warm_start=sp.solve(project, "nhsp", tidy=False), options={"bounds": False} if engine == "milp" else {})
+        result = sp.solve(
+            project,
+            engine,
+            5,
+            warm_start=sp.solve(project, "nhsp", tidy=False),
+            options={"bounds": False} if engine == "milp" else {},
+        )
     assert result.status == "feasible"
 
 
 def test_nothing_is_compiled_once_the_clock_runs():
-    projects = [sp.read(EXAMPLE), busy(30), busy(400), generate(25, modes=1), *map(tiny_project, range(20))]
+    projects = [
+        sp.read(EXAMPLE),
+        busy(30),
+        busy(400),
+        generate(25, modes=1),
+        *map(tiny_project, range(20)),
+    ]
     for project in projects:
         make_ready([*parts(ENGINES["auto"]), "mrs"], project)
     with event.install_recorder("numba:compile") as recorder:
@@ -99,7 +125,9 @@ def test_nothing_is_compiled_once_the_clock_runs():
 def test_the_largest_numbers_do_not_overflow(engine):
     most, cash = 10**9, 10**12
     activities = [
-        sp.Activity(f"a{i}", duration=2, demands={"r": most, "s": most - 1, "t": 1, "cash": cash // 3})
+        sp.Activity(
+            f"a{i}", duration=2, demands={"r": most, "s": most - 1, "t": 1, "cash": cash // 3}
+        )
         for i in range(3)
     ]
     resources = [("r", most), ("s", most), ("t", most), ("cash", cash, (), False)]
@@ -113,7 +141,10 @@ def test_the_largest_numbers_do_not_overflow(engine):
         (lambda: sp.Resource("r", 2**63), "capacity"),
         (lambda: sp.Activity("a", [(1,)] * 2001), "modes"),
         (lambda: sp.Project([None] * 200_001), "activities"),
-        (lambda: sp.Project([sp.Activity(f"a{i}", duration=10**6) for i in range(21)]), "sum of the durations"),
+        (
+            lambda: sp.Project([sp.Activity(f"a{i}", duration=10**6) for i in range(21)]),
+            "sum of the durations",
+        ),
     ],
 )
 def test_limits(build, what):

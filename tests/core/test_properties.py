@@ -51,7 +51,10 @@ def damaged(entry):
     yield "longer", replace(entry, segments=(*earlier, (last_start, last_end + 1)))
     yield "shorter", replace(entry, segments=((start + 1, end), *rest))
     yield "doubled", replace(entry, segments=entry.segments * 2)
-    yield "before time", replace(entry, segments=tuple((a - start - 1, b - start - 1) for a, b in entry.segments))
+    yield (
+        "before time",
+        replace(entry, segments=tuple((a - start - 1, b - start - 1) for a, b in entry.segments)),
+    )
 
 
 def test_the_verifier_catches_every_kind_of_damage():
@@ -73,7 +76,9 @@ def test_the_verifier_refuses_any_squeeze_of_a_shortest_schedule():
         result = sp.solve(project, workers=1)
         if result.status == "optimal":
             squeezed = [
-                replace(e, segments=tuple((a - 1, b - 1) for a, b in e.segments)) if e.end == result.makespan else e
+                replace(e, segments=tuple((a - 1, b - 1) for a, b in e.segments))
+                if e.end == result.makespan
+                else e
                 for e in result.schedule
             ]
             assert sp.verify(project, squeezed), seed

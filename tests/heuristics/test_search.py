@@ -39,7 +39,10 @@ def test_larger_projects_under_every_rule_get_valid_schedules_in_both_directions
 @pytest.mark.parametrize("size", [60, 400])
 def test_it_beats_the_priority_rules(size):
     project = busy(size)
-    assert search(project, 50_000).makespan < 0.95 * sp.solve(project, "mrs", options={"passes": 10}).makespan
+    assert (
+        search(project, 50_000).makespan
+        < 0.95 * sp.solve(project, "mrs", options={"passes": 10}).makespan
+    )
 
 
 def test_tight_budgets_are_kept():
@@ -64,10 +67,11 @@ def test_the_beam_alone_reaches_most_optima_and_never_breaks_a_rule():
 def test_cpsat_improves_a_window_of_a_poor_schedule():
     for splitting in ("free", "none"):
         start = sp.solve(busy(30, splitting=splitting), "nhsp").schedule
-        task = task_for(busy(30, splitting=splitting), start)
-        task.best.raise_bound(start.makespan - 2, "test")
+        # With a bound of 1, this gap is reached once the schedule is a few periods shorter.
+        task = task_for(busy(30, splitting=splitting), start, gap=1 - 1 / (start.makespan - 3))
+        task.raise_bound(1)
         assert task.delegate("improve")
-        assert task.best.makespan == start.makespan - 2
+        assert task.best.makespan <= start.makespan - 3
 
 
 def test_auto_falls_back_on_the_tree_when_no_solver_library_loads(monkeypatch):

@@ -39,7 +39,9 @@ def test_no_bound_refutes_the_optimum_under_any_rule():
             assert refuters(tiny_project(seed), best) == set(), seed
 
 
-@pytest.mark.parametrize("rules", [RULES, ("modes", "vacations", "budgets", "free", "none")], ids=["all", "plain"])
+@pytest.mark.parametrize(
+    "rules", [RULES, ("modes", "vacations", "budgets", "free", "none")], ids=["all", "plain"]
+)
 def test_no_bound_refutes_a_schedule_of_a_larger_project_and_each_refutes_something(rules):
     useful = set()
     for seed in seeds(100):
@@ -71,7 +73,16 @@ def test_pricing_finds_the_best_set():
         ]
         instance = task_for(sp.Project(activities, [(name, capacity) for name in "xyz"])).instance
         values, sets, bounds = rng.random(8), np.zeros((1, 8), bool), np.zeros(1)
-        price(instance, new_pricer(instance, np.arange(3)), values, np.ones((1, 8), bool), sets, bounds)
-        subsets = [np.array(bits) for bits in itertools.product([0, 1], repeat=8) if not all(bits[:2])]
+        price(
+            instance,
+            new_pricer(instance, np.arange(3)),
+            values,
+            np.ones((1, 8), bool),
+            sets,
+            bounds,
+        )
+        subsets = [
+            np.array(bits) for bits in itertools.product([0, 1], repeat=8) if not all(bits[:2])
+        ]
         best = max(bits @ values for bits in subsets if (bits @ (demands // 2) <= capacity).all())
         assert (bounds[0], sets[0] @ values) == pytest.approx((best, best))

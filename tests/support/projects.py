@@ -39,10 +39,10 @@ def busy(size, seed=0, splitting="free", stretch=1):
     return sp.Project(activities, resources, splitting=splitting)
 
 
-def task_for(project, start=None, seconds=60):
+def task_for(project, start=None, seconds=60, gap=0.0):
     """A task with no supervisor: only engines that keep time themselves stop by `seconds`."""
     deadline = Deadline(seconds)
-    task = Task(Incumbent(prepare(project, start), deadline), deadline, seed=0, workers=1)
+    task = Task(Incumbent(prepare(project, start), deadline, gap), deadline, seed=0, workers=1)
     if start is not None:
         task.offer(to_plan(task.best.problem, start))
     return task
