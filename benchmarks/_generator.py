@@ -43,7 +43,7 @@ def generate(
 
     Args:
         durations: The least and the greatest.
-        complexity, order_strength: One of the two shapes the network. The default is complexity 1.5.
+        complexity, order_strength: One of them shapes the network; by default complexity 1.5.
         ends, max_links: With complexity: the number of first activities, and of last ones (3 by
             default), and the most predecessors or successors of one.
         resource_strength, constrainedness: One of the two makes resources scarce. The default is
@@ -133,7 +133,7 @@ def _requests(
     factor: float,
     random: Random,
 ) -> _Modes:
-    """Modes, shortest first, with a demand of 1 for what they use. If the factor allows, each uses some."""
+    """Modes, shortest first, with demands of 1. If the factor allows, each uses some resource."""
     rows = range(count * modes)
     first = [(row, random.choice(names)) for row in random.sample(rows, len(rows))]
     taken = set(first)

@@ -18,7 +18,7 @@ SHORT = 2
 
 @dataclass(frozen=True)
 class Indicators:
-    """A dummy source and sink are left out. Figures for resources are means over the renewable ones.
+    """Without a dummy source and sink. Figures for resources are means over the renewable ones.
 
     A figure is None where it has no meaning, such as the short share without vacations.
     """

@@ -76,7 +76,7 @@ def _large_order(count: int, wanted: int, random: Random) -> list[int]:
 
 
 class _Builder:
-    """ProGen's steps. The first `ends` activities start the project and the last `ends` finish it."""
+    """ProGen's steps. The first `ends` activities start the project, and as many finish it."""
 
     def __init__(self, count: int, ends: int, most: int, random: Random) -> None:
         self.count, self.ends, self.most, self.random = count, ends, most, random
@@ -148,9 +148,8 @@ def by_complexity(count: int, complexity: float, ends: int, most: int, random: R
             builder = _Builder(count, ends, most, random)
             if builder.build(wanted):
                 return [sorted(before) for before in builder.before]
-    low = wanted < 1.4 * (count - ends)
+    cure = "Raise it" if wanted < 1.4 * (count - ends) else "Lower it, or raise max_links"
     raise InputError(
         f"no network of {count} activities was found with complexity {complexity:g} and at most "
-        f"{most} links a side. {'Raise the complexity' if low else 'Lower it, or raise max_links'}, "
-        "or give an order strength instead."
+        f"{most} links a side. {cure}, or give an order strength instead."
     )

@@ -23,7 +23,7 @@ def _problem(job: dict[str, Any]) -> Any:
     names = [f"R{index}" for index in range(len(job["resources"]))]
     resources = dict(zip(names, job["resources"], strict=True))
     sink = len(job["activities"]) + 1
-    dummy = {"modes": [[0, [0] * len(names)]], "links": [], "free": False}
+    dummy: dict[str, Any] = {"modes": [[0, [0] * len(names)]], "links": [], "free": False}
     activities = dict(enumerate([dummy, *job["activities"], dummy]))
     successors: dict[int, list[int]] = {number: [] for number in activities}
     for number in range(1, sink):

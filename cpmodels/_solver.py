@@ -12,7 +12,7 @@ from splitplan._instance import Plan
 from ._model import Model
 
 #: For a yes-or-no question within tight windows, clause learning alone is fastest.
-QUICK = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+QUICK: dict[str, Any] = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

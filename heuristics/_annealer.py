@@ -89,7 +89,7 @@ class Annealer:
         self.state = self._chain.state[0]
         self.state["budget_weight"], self.state["touched_from"] = 100, horizon
         self._kept = new_board(instance)
-        self._target = -1
+        self._target, self._feasible = -1, False
         self._length = self._swept = 0
         self._sweeps_a_batch = 1
         self._load(plan)
@@ -146,9 +146,9 @@ class Annealer:
         """Set the due times, and mirror the project, for ending a period sooner than `plan`."""
         instance, state = self._instance, self.state
         target = min(plan.makespan - 1, horizon_of(instance)) if feasible else horizon_of(instance)
-        if target == self._target:
+        if (target, feasible) == (self._target, self._feasible):
             return
-        self._target = target
+        self._target, self._feasible = target, feasible
         state["record"], state["record_lateness"] = target + 1, 0 if feasible else NEVER
         extra = instance.modes["duration"][plan.mode] - self._shortest
         durations = self._shortest + np.round(self._chain.style.tail * extra).astype(np.int64)
@@ -174,6 +174,8 @@ class Annealer:
         best, state, chain = self._task.best, self.state, self._chain
         plan, feasible = (best.plan, True) if best.plan is not None else (best.late, False)
         assert plan is not None
+        if feasible and plan.makespan == 0:
+            return
         self._aim(plan, feasible)
         if not feasible:
             chain = chain._replace(style=chain.style._replace(turn=0.0))

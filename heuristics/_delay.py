@@ -204,7 +204,7 @@ def _is_pruned(instance: Instance, search: _Search, depth: int, target: int) -> 
 
 @shared
 def _describe(instance: Instance, search: _Search, depth: int) -> None:
-    """The cutset, the time, when running unsplit work ends, and how much splittable work is left."""
+    """The cutset, the time, when running unsplit work ends, and the splittable work left."""
     memory, point, left = search.memory, search.points[depth], search.left[depth]
     begin_state(memory)
     memory.limits[len(left)] = point.time

@@ -50,7 +50,7 @@ def is_fast_tracked_work(instance: Instance) -> bool:
 
 
 def first_schedule(instance: Instance) -> Plan:
-    """UB0, for fast-tracked work: the parts with most time to go first, then most work after them."""
+    """UB0, for fast-tracked work: first the parts with most time to go, then most work after."""
     capacity, activities = int(instance.full[0]), instance.activities
     after, following = tails(instance), successor_sums(instance, instance.modes["duration"])
     left = instance.modes["duration"].tolist()

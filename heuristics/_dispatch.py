@@ -22,7 +22,7 @@ class _Queue(NamedTuple):
     #: resource in the first word, so that a search skips all that cannot fit at a glance.
     needs: Array
     by_rank: Array
-    #: By activity: its rank, mode and unplaced predecessors, and a time before which it cannot start.
+    #: By activity: its rank, mode and unplaced predecessors, and its earliest start.
     rank: Array
     mode: Array
     waiting: Array

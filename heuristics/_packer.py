@@ -81,7 +81,7 @@ class Packer:
         self.effort = self.schedules = 0
 
     def step(self) -> None:
-        """Make one run for a shorter schedule; or now and then for another as long, to follow next."""
+        """Make one run for a shorter schedule; now and then for one as long, as a new guide."""
         random, makespan = self._random, self._task.best.makespan
         width = self._width ** random.uniform(0.6, 1)
         if random.random() < 0.25:
@@ -152,7 +152,7 @@ class Packer:
         """
         activities, owner = instance.activities, instance.modes["activity"]
         tied = activities["next_member"] != np.arange(len(activities))
-        tied |= per_activity(instance, np.logical_or, instance.cost.any(axis=1))
+        tied |= per_activity(instance, np.logical_or, instance.cost.sum(axis=1) > 0)
         draw, mixed = self._random.random(), self._task.best.mixed_modes
         if draw < 0.25:
             tied |= self._random.random(len(tied)) < 0.7

@@ -10,7 +10,7 @@ from ._tree_state import EXTENDED_WINDOW, Limits, Tree
 
 @inner
 def modes_open(instance: Instance, tree: Tree, index: int) -> tuple[int, int]:
-    """`mode_group`: the range of modes left to an activity, which is one once its group has begun."""
+    """`mode_group`: the range of an activity's modes, which is one once its group has begun."""
     step, activity = tree.steps[index], instance.activities[index]
     if step.binders:
         return step.mode, step.mode + 1

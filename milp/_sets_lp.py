@@ -4,7 +4,7 @@ Each period is shared out among such sets, and each mode must be covered for its
 times its weight in the mix. `parallel` work is left out, which only relaxes the LP.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,7 +82,8 @@ class SetsLp(ModesLp):
             if self.highs.getObjectiveValue() < 1e-7:
                 break
             own = prices[len(self.instance.budget) :]
-            of_modes, of_periods = own[: self.count].copy(), own[self.count :][: cut.horizon]
+            of_modes = own[: self.count] * (own[: self.count] > 1e-9)
+            of_periods = own[self.count :][: cut.horizon]
             price(self.instance, self._pricer, of_modes, offered, sets, bounds)
             if self.is_refuted(cut, of_modes * self._work, bounds.sum(), prices):
                 self.proof = of_modes * cut.horizon / max(bounds.sum(), 1e-9)
@@ -100,7 +101,7 @@ class SetsLp(ModesLp):
     def _restrict(self, cut: Windows, offered: Array) -> None:
         """Close the sets that the windows rule out."""
         self.allow(cut)
-        valid = ~(self._sets & ~offered[self._periods]).any(axis=1)
+        valid: Any = ~(self._sets & ~offered[self._periods]).any(axis=1)
         if len(valid) > _SETS_A_ROW * self.highs.getNumRow():
             kept = np.arange(len(valid)) >= len(valid) // 2
             kept[: len(self._shares_of_sets)] |= self._shares_of_sets > 0

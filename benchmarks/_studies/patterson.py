@@ -1,4 +1,4 @@
-"""Demeulemeester and Herroelen (1996), as the 2006 paper quotes them: splitting on Patterson's set."""
+"""Demeulemeester and Herroelen (1996), as the 2006 paper quotes them, on Patterson's set."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Experiments 1 and 2 of Buddhakulsomsiri and Kim (2006): when does splitting help, and how much?"""
+"""Experiments 1 and 2 of Buddhakulsomsiri and Kim (2006): what splitting gains, and when."""
 
 import warnings
 from collections.abc import Iterator, Mapping

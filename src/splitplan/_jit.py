@@ -30,8 +30,8 @@ class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Code that is only ever linked into its callers, and optimised there.
 
     Numba would optimise each function and make machine code of it, and then again for every
-    level of calls above it, which triples our compile time. Should it rename these hooks,
-    that time is all we lose.
+    level of calls above it, which triples our compile time. These hooks are not public, which
+    is why the range of Numba versions is closed.
     """
 
     def _optimize_final_module(self) -> None:

@@ -14,12 +14,11 @@ class Option(NamedTuple):
 
     default: Any
     check: Callable[[Any, str], Any]
-    choices: tuple[str, ...] = ()
 
 
 def one_of(*choices: str, default: str | None = None) -> Option:
     """One of some words."""
-    return Option(default, lambda value, what: choice(value, what, choices), choices)
+    return Option(default, lambda value, what: choice(value, what, choices))
 
 
 def switch(default: bool) -> Option:

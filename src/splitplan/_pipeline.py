@@ -44,7 +44,7 @@ def search(
 
 
 def tidy(task: Task, engine: Engine, overall: Deadline, limit: Deadline) -> None:
-    """Remove needless splits and waiting. That is bounded work, and may run a moment past `limit`."""
+    """Remove needless splits and waiting. That is bounded work, and may run just past `limit`."""
     grace = min(max(0.05, 0.1 * (limit.end - limit.began)), _TIDY_SECONDS)
     timed = limit.remaining < 2 * grace
     with overall.within(max(limit.remaining, grace)) as deadline:

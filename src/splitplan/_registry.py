@@ -7,7 +7,7 @@ from typing import Any
 
 from ._checks import choice, flag, shown
 from ._errors import InputError, UnsupportedError, listing, located, suggest
-from ._features import features_of
+from ._features import FEATURES, features_of
 from ._options import ANYTHING, PATH, Option, count, one_of, share, switch
 from .model import Project
 
@@ -159,6 +159,18 @@ def find(name: str) -> Engine:
 def load(engine: Engine) -> Callable[[Any], None]:
     """Import an engine, and with it any library that it needs."""
     return import_module(engine.module).run
+
+
+def feature_table() -> str:
+    """The docs' table: a column for each engine, and for each variant that lacks more."""
+    columns = {}
+    for engine in ENGINES.values():
+        columns[f"`{engine.name}`"] = engine.lacking(engine.defaults())
+        for key, value in engine.variant_lacks:
+            columns[f"`{engine.name}`, {value}"] = engine.lacking(engine.defaults() | {key: value})
+    rows = [["Feature", *columns], ["---"] * (len(columns) + 1)]
+    rows += [[f, *("no" if f in own else "yes" for own in columns.values())] for f in FEATURES]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def supports(name: str, project: Project) -> bool:

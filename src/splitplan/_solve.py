@@ -65,7 +65,7 @@ def solve(
 
 
 def solve_quietly(project: Project, arguments: Mapping[str, Any]) -> tuple[Result, list[str]]:
-    """solve() with these keyword arguments, returning the engines' warnings instead of giving them."""
+    """solve() with these keyword arguments, which returns the engines' warnings too."""
     # Imported here so that `import splitplan` loads no compiler.
     from ._session import run
 

@@ -11,17 +11,20 @@ from datetime import date
 from random import Random
 
 from ._absences import presence
-from ._schedule import Schedule, Shift
+from ._dates import Person
+from ._schedule import Assignment, Schedule, Shift
 from .model import Project
 
 #: The periods of each seat, by (activity, number); and who sits in it in each of them.
 _Seats = dict[tuple[str, int], list[int]]
 _Seating = dict[tuple[str, int], list[int]]
+#: The activities that need a role, with their demands.
+_Work = list[tuple[Assignment, int]]
 #: Seat-periods times people that the attempts for a role may take together.
 _EFFORT = 200_000
 
 
-def span_dates(days: Sequence[date], start: int, end: int) -> tuple[date, date]:
+def _span_dates(days: Sequence[date], start: int, end: int) -> tuple[date, date]:
     """The first and last day of [start, end). A milestone falls at the end of the day before."""
     last = days[max(0, end - 1)]
     return (days[start] if start < end else last), last
@@ -33,33 +36,45 @@ def finished(project: Project, schedule: Schedule) -> Schedule:
         return schedule
     days = project.calendar.days(max(1, schedule.makespan)) if project.calendar else ()
     shifts: defaultdict[str, list[Shift]] = defaultdict(list)
-    for role, seats in _seats(project, schedule).items():
+    for role, work in _work_by_role(project, schedule).items():
         team = [person for person in project.people if person.role == role]
-        present = [presence(project, person, schedule.makespan) for person in team]
-        for (activity, member), periods in _periods_by_member(seats, _best_seating(seats, present)):
-            for start, end in _runs(periods):
-                dates = span_dates(days, start, end) if days else None
-                shifts[activity].append(Shift(team[member].name, start, end, dates))
+        for activity, member, start, end in _stretches(project, team, work, schedule.makespan):
+            dates = _span_dates(days, start, end) if days else None
+            shifts[activity].append(Shift(team[member].name, start, end, dates))
     return Schedule(
         replace(
             entry,
-            dates=tuple(span_dates(days, *segment) for segment in entry.segments) if days else (),
+            dates=tuple(_span_dates(days, *segment) for segment in entry.segments) if days else (),
             people=tuple(sorted(shifts[entry.name], key=lambda shift: (shift.start, shift.person))),
         )
         for entry in schedule
     )
 
 
-def _seats(project: Project, schedule: Schedule) -> dict[str, _Seats]:
-    seats: dict[str, _Seats] = {person.role: {} for person in project.people}
+def _work_by_role(project: Project, schedule: Schedule) -> dict[str, _Work]:
+    work: dict[str, _Work] = {person.role: [] for person in project.people}
     for activity in project.activities:
         entry = schedule[activity.name]
-        parts = Counter(period for start, end in entry.segments for period in range(start, end))
         for role, demand in project.modes_of(activity)[entry.mode].demands.items():
-            for period in sorted(parts) if role in seats else ():
-                for number in range(demand * parts[period]):
-                    seats[role].setdefault((activity.name, number), []).append(period)
-    return seats
+            if role in work and demand and entry.start < entry.end:
+                work[role].append((entry, demand))
+    return work
+
+
+def _stretches(
+    project: Project, team: list[Person], work: _Work, end: int
+) -> list[tuple[str, int, int, int]]:
+    """Who of a role works when: (activity, member, start, end)."""
+    if len(team) == 1:
+        return [(entry.name, 0, *segment) for entry, _ in work for segment in entry.segments]
+    seats: _Seats = {}
+    for entry, demand in work:
+        parts = Counter(period for segment in entry.segments for period in range(*segment))
+        for period in sorted(parts):
+            for number in range(demand * parts[period]):
+                seats.setdefault((entry.name, number), []).append(period)
+    seating = _best_seating(seats, [presence(project, person, end) for person in team])
+    return [(*key, *run) for key, own in _periods_by_member(seats, seating) for run in _runs(own)]
 
 
 def _best_seating(seats: _Seats, present: list[list[bool]]) -> _Seating:

@@ -12,7 +12,7 @@ from .model import Mode, Project
 def date_faults(project: Project, entry: Assignment, days: tuple[date, ...]) -> Iterator[str]:
     """Dates may be left out, but those that are given must be the calendar's."""
     if entry.dates and len(entry.dates) != len(entry.segments):
-        yield f'"{entry.name}" has {len(entry.dates)} pairs of dates for {len(entry.segments)} segments.'
+        yield f'"{entry.name}" does not have one pair of dates for each segment.'
     spans = [*zip(entry.segments, entry.dates, strict=False)]
     spans += [((shift.start, shift.end), shift.dates) for shift in entry.people if shift.dates]
     for (start, end), given in spans:
@@ -52,7 +52,7 @@ def staffing_faults(
                 diaries[shift.person].append((shift, entry.name))
         for (role, period), lacking in sorted(item for item in balance.items() if item[1])[:1]:
             amount = "few" if lacking > 0 else "many"
-            yield f'"{entry.name}" names {abs(lacking)} too {amount} of "{role}" in period {period}.'
+            yield f'"{entry.name}" names too {amount} of "{role}" in period {period}.'
     for name, diary in diaries.items():
         diary.sort(key=lambda item: item[0].start)
         for (shift, activity), (following, other) in pairwise(diary):

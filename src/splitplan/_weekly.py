@@ -44,7 +44,7 @@ def could_ever_run(project: Project, instance: Instance) -> Array:
     calendar = project.calendar
     assert calendar is not None
     if calendar.holidays or calendar.country:
-        return open_days(project, instance).any(axis=1)
+        return open_days(project, instance).sum(axis=1) > 0
     return fits_ordinary_weeks(project, instance)
 
 

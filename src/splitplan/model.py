@@ -7,246 +7,20 @@ a dict with the keys of the project format will do, or a tuple of its arguments.
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
-from typing import Any, NoReturn, TypeVar
+from typing import Any
 
 from . import _limits as limits
-from ._checks import choice, flag, items, label, record, shown, whole
+from ._activities import Activity, Link, Mode, Splitting, Work, as_policy
+from ._checks import label, whole
+from ._coerce import Loose, as_part, as_parts
 from ._dates import Calendar, Person
 from ._errors import InputError, listing, located, suggest
 from ._network import topological_order
+from ._resources import Resource, Vacation
 
 __all__ = ["Activity", "Link", "Mode", "Project", "Resource", "Splitting", "Vacation", "Work"]
 
-_Part = TypeVar("_Part")
-_Loose = Mapping[str, Any] | tuple[Any, ...]
 _set = object.__setattr__
-
-
-class Splitting(StrEnum):
-    """How the work of an activity may be spread over time."""
-
-    NONE = "none"
-    FREE = "free"
-    BREAKS = "breaks"
-    PARALLEL = "parallel"
-
-
-def _policy(value: object) -> Splitting:
-    return Splitting(choice(value, "splitting policy", [policy.value for policy in Splitting]))
-
-
-class _Demands(dict[str, int]):
-    """A dict that cannot change, and so can be hashed."""
-
-    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
-        raise TypeError("a mode's demands cannot be changed; make a new Mode")
-
-    __setitem__ = __delitem__ = __ior__ = _refuse
-    clear = pop = popitem = setdefault = update = _refuse
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        return hash(frozenset(self.items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Demands, (dict(self),)
-
-
-@dataclass(frozen=True, slots=True)
-class Vacation:
-    """`units` of a resource are away in [start, end); all of it if `units` is None."""
-
-    start: int
-    end: int
-    units: int | None = None
-
-    def __post_init__(self) -> None:
-        _set(self, "start", whole(self.start, "start", limits.TIME))
-        _set(self, "end", whole(self.end, "end", limits.TIME))
-        if self.end <= self.start:
-            raise InputError(
-                f"end {self.end} must come after start {self.start}: "
-                "the end is the first period back at work."
-            )
-        if self.units is not None:
-            _set(self, "units", whole(self.units, "units", limits.CAPACITY))
-
-
-@dataclass(frozen=True, slots=True, init=False)
-class Resource:
-    """Units that can work in each period, or a budget if not `renewable`."""
-
-    name: str
-    capacity: int
-    vacations: tuple[Vacation, ...]
-    renewable: bool
-
-    def __init__(
-        self,
-        name: str,
-        capacity: int,
-        vacations: Iterable[Vacation | _Loose] = (),
-        renewable: bool = True,
-    ) -> None:
-        _set(self, "name", label(name, "a resource's name"))
-        with located(f'resource "{name}"'):
-            _set(self, "renewable", flag(renewable, "renewable"))
-            most = limits.CAPACITY if renewable else limits.BUDGET
-            _set(self, "capacity", whole(capacity, "capacity", most))
-            _set(self, "vacations", _parts(Vacation, vacations, "vacations"))
-            if self.vacations and not renewable:
-                raise InputError("a budget has no vacations. Remove them, or make it renewable.")
-
-
-@dataclass(frozen=True, slots=True)
-class Mode:
-    """One way to do an activity. Demands are per period, or in total for a budget."""
-
-    duration: int
-    demands: Mapping[str, int] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        _set(self, "duration", whole(self.duration, "duration", limits.DURATION))
-        if not isinstance(self.demands, Mapping):
-            raise InputError(f"demands must map resources to amounts, not {shown(self.demands)}.")
-        demands = {
-            label(name, "a resource's name"): whole(amount, f'demand for "{name}"', limits.BUDGET)
-            for name, amount in self.demands.items()
-        }
-        _set(self, "demands", _Demands(demands))
-
-
-@dataclass(frozen=True, slots=True)
-class Link:
-    """A predecessor. Under "SF", say, this activity finishes `lag` or more after it starts."""
-
-    activity: str
-    type: str = "FS"
-    lag: int = 0
-
-    def __post_init__(self) -> None:
-        _set(self, "activity", label(self.activity, "a predecessor's name"))
-        if self.type != "FS":
-            _set(self, "type", choice(self.type, "link type", ("FS", "SS", "FF", "SF")))
-        _set(self, "lag", whole(self.lag, "lag", limits.DURATION, -limits.DURATION))
-
-
-@dataclass(frozen=True, slots=True)
-class Work:
-    """Fixed work content: `amount` unit-periods of one resource, at any steady rate."""
-
-    resource: str
-    amount: int
-
-    def __post_init__(self) -> None:
-        _set(self, "resource", label(self.resource, "resource"))
-        _set(self, "amount", whole(self.amount, "amount", limits.DURATION))
-
-    def modes(self, splitting: Splitting | str = Splitting.FREE) -> tuple[Mode, ...]:
-        """The efficient (duration, demand) pairs, shortest first.
-
-        Under `parallel` there is one mode: `amount` one-period parts of one unit each.
-        """
-        if self.amount == 0:
-            return (Mode(0),)
-        if _policy(splitting) is Splitting.PARALLEL:
-            return (Mode(self.amount, {self.resource: 1}),)
-        modes = [Mode(1, {self.resource: self.amount})]
-        demand = self.amount
-        while demand > 1:
-            duration = -(-self.amount // (demand - 1))
-            demand = -(-self.amount // duration)
-            modes.append(Mode(duration, {self.resource: demand}))
-        return tuple(modes)
-
-
-@dataclass(frozen=True, slots=True, init=False)
-class Activity:
-    """A task. Give it `modes`, or `work`, or for a single mode `duration` and `demands`."""
-
-    name: str
-    modes: tuple[Mode, ...]
-    predecessors: tuple[Link, ...]
-    splitting: Splitting | None
-    max_splits: int | None
-    min_chunk: int
-    restart: int
-    mode_group: str | None
-    release: int
-    deadline: int | None
-    work: Work | None
-
-    def __init__(
-        self,
-        name: str,
-        modes: Iterable[Mode | _Loose] = (),
-        predecessors: Iterable["str | Activity | Link | _Loose"] = (),
-        *,
-        duration: int | None = None,
-        demands: Mapping[str, int] | None = None,
-        splitting: Splitting | str | None = None,
-        max_splits: int | None = None,
-        min_chunk: int = 1,
-        restart: int = 0,
-        mode_group: str | None = None,
-        release: int = 0,
-        deadline: int | None = None,
-        work: Work | _Loose | None = None,
-    ) -> None:
-        _set(self, "name", label(name, "an activity's name"))
-        with located(f'activity "{name}"'):
-            self._set_content(_parts(Mode, modes, "modes"), duration, demands, work)
-            links = _parts(Link, map(_as_link, items(predecessors, "predecessors")), "predecessors")
-            _set(self, "predecessors", links)
-            if len(set(links)) < len(links):
-                twice = Counter(links).most_common(1)[0][0]
-                raise InputError(f'predecessor "{twice.activity}" is listed twice.')
-            self._set_splitting(splitting, max_splits, min_chunk, restart)
-            _set(
-                self, "mode_group", None if mode_group is None else label(mode_group, "mode_group")
-            )
-            _set(self, "release", whole(release, "release", limits.DURATION))
-            if deadline is not None:
-                deadline = whole(deadline, "deadline", limits.TIME)
-            _set(self, "deadline", deadline)
-
-    def _set_content(
-        self,
-        modes: tuple[Mode, ...],
-        duration: int | None,
-        demands: Mapping[str, int] | None,
-        work: Work | _Loose | None,
-    ) -> None:
-        if bool(modes) + (duration is not None) + (work is not None) != 1:
-            raise InputError('give exactly one of "modes" (at least one), "duration" and "work".')
-        if duration is not None:
-            modes = (Mode(duration, {} if demands is None else demands),)
-        elif demands is not None:
-            raise InputError('"demands" go with "duration", or inside each of the "modes".')
-        whole(len(modes), "the number of modes", limits.MODES_PER_ACTIVITY)
-        _set(self, "modes", modes)
-        if work is not None:
-            with located("work"):
-                work = _part(Work, work)
-        _set(self, "work", work)
-
-    def _set_splitting(
-        self, splitting: str | None, max_splits: int | None, min_chunk: int, restart: int
-    ) -> None:
-        _set(self, "splitting", None if splitting is None else _policy(splitting))
-        if max_splits is not None:
-            max_splits = whole(max_splits, "max_splits", limits.TIME)
-        _set(self, "max_splits", max_splits)
-        _set(self, "min_chunk", max(1, whole(min_chunk, "min_chunk", limits.DURATION)))
-        _set(self, "restart", whole(restart, "restart", limits.DURATION))
-        if self.splitting in (Splitting.BREAKS, Splitting.PARALLEL) and self._limits_splits():
-            raise InputError(
-                f'max_splits, min_chunk and restart go with "free" splitting, not with '
-                f'"{self.splitting}". Remove them, or change the policy.'
-            )
-
-    def _limits_splits(self) -> bool:
-        return self.max_splits is not None or self.min_chunk > 1 or self.restart > 0
 
 
 @dataclass(frozen=True, init=False)
@@ -268,21 +42,21 @@ class Project:
 
     def __init__(
         self,
-        activities: Iterable[Activity | _Loose],
-        resources: Iterable[Resource | _Loose] = (),
+        activities: Iterable[Activity | Loose],
+        resources: Iterable[Resource | Loose] = (),
         *,
         name: str = "",
         splitting: Splitting | str = Splitting.FREE,
         calendar: Calendar | Mapping[str, Any] | None = None,
-        people: Iterable[Person | _Loose] = (),
+        people: Iterable[Person | Loose] = (),
     ) -> None:
         _set(self, "name", name if name == "" else label(name, "the project's name"))
-        _set(self, "splitting", _policy(splitting))
-        _set(self, "resources", _parts(Resource, resources, "resources", limits.RESOURCES))
-        _set(self, "activities", _parts(Activity, activities, "activities", limits.ACTIVITIES))
+        _set(self, "splitting", as_policy(splitting))
+        _set(self, "resources", as_parts(Resource, resources, "resources", limits.RESOURCES))
+        _set(self, "activities", as_parts(Activity, activities, "activities", limits.ACTIVITIES))
         with located("calendar"):
-            _set(self, "calendar", None if calendar is None else _part(Calendar, calendar))
-        _set(self, "people", _parts(Person, people, "people", limits.PEOPLE))
+            _set(self, "calendar", None if calendar is None else as_part(Calendar, calendar))
+        _set(self, "people", as_parts(Person, people, "people", limits.PEOPLE))
         self._add_roles()
         self._check_size()
         self._check_demands()
@@ -308,7 +82,7 @@ class Project:
     def with_splitting(self, splitting: Splitting | str) -> "Project":
         """This project with one policy for every activity."""
         activities = [replace(a, splitting=None) if a.splitting else a for a in self.activities]
-        return replace(self, activities=tuple(activities), splitting=_policy(splitting))
+        return replace(self, activities=tuple(activities), splitting=as_policy(splitting))
 
     def without_budgets(self) -> "Project":
         """This project without its non-renewable resources."""
@@ -357,8 +131,8 @@ class Project:
         for resource in self.resources:
             if roles.pop(resource.name, resource) != resource:
                 raise InputError(
-                    f'resource "{resource.name}" is a role, so its capacity and vacations come from '
-                    f"its {sizes[resource.name]} people. Leave it out of the resources."
+                    f'resource "{resource.name}" is a role, so its capacity and vacations '
+                    f"come from its {sizes[resource.name]} people. Leave it out of the resources."
                 )
         _set(self, "resources", (*self.resources, *roles.values()))
         whole(len(self.resources), "the number of resources and roles", limits.RESOURCES)
@@ -422,56 +196,6 @@ class Project:
                     + suggest(name, known)
                 ) from None
         return tuple(topological_order(names, predecessors))
-
-
-#: The required and the optional keys of each part, as the project format spells them.
-_KEYS: dict[type, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    Vacation: (("start", "end"), ("units",)),
-    Resource: (("name", "capacity"), ("vacations", "renewable")),
-    Mode: (("duration",), ("demands",)),
-    Link: (("activity",), ("type", "lag")),
-    Calendar: (("start",), ("week", "holidays", "country")),
-    Person: (("name",), ("role", "away", "days_off")),
-    Work: (("resource", "amount"), ()),
-    Activity: (("name",), (*Activity.__slots__[1:], "duration", "demands")),
-}
-
-
-def _part(kind: type[_Part], value: Any) -> _Part:
-    """`value` as a `kind`: itself, a dict of its fields, or a tuple of its first arguments."""
-    if isinstance(value, kind):
-        return value
-    required, optional = _KEYS[kind]
-    if isinstance(value, tuple | list) and len(required) <= len(value) <= len(required + optional):
-        value = dict(zip(required + optional, value, strict=False))
-    elif type(value) in _KEYS:
-        raise InputError(f"expected {kind.__name__}, not {type(value).__name__}.")
-    fields = record(value, required, optional)
-    return kind(**{k: v for k, v in fields.items() if v is not None or k in required})
-
-
-def _parts(
-    kind: type[_Part], values: Any, what: str, most: int = limits.LINKS
-) -> tuple[_Part, ...]:
-    values = items(values, what)
-    whole(len(values), f"the number of {what}", most)
-    parts = []
-    for index, value in enumerate(values):
-        try:
-            parts.append(_part(kind, value))
-        except InputError as error:
-            if str(error).startswith(f'{kind.__name__.lower()} "'):
-                raise
-            name = value.get("name") if isinstance(value, Mapping) else None
-            known_as = f' ("{name}")' if isinstance(name, str) else ""
-            raise InputError(f"{what}[{index}]{known_as}: {error}") from None
-    return tuple(parts)
-
-
-def _as_link(value: Any) -> Any:
-    if isinstance(value, Activity):
-        return Link(value.name)
-    return value if isinstance(value, Link | tuple | list | Mapping) else Link(value)
 
 
 def _positions(names: list[str], kind: str) -> dict[str, int]:

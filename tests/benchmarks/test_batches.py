@@ -68,7 +68,7 @@ def test_ctrl_c_keeps_the_results_so_far():
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The address of a scheduler on loopback, and its two worker processes, each in its own folder."""
+    """A scheduler's address on loopback, and its two workers, each in its own folder."""
     distributed = pytest.importorskip("distributed")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -55,10 +55,9 @@ def test_a_folder_imports_itself_relatively_the_core_absolutely_and_no_other(fol
         )
 
 
-def test_the_core_reaches_engines_only_through_the_registry():
+def test_the_core_reaches_engines_only_by_name():
     for path, name, _ in imports("core"):
-        allowed = [None, "core", *(["benchmarks"] if path.parent.name == "_cli" else [])]
-        assert folder_of(name) in allowed, (path, name)
+        assert folder_of(name) in (None, "core"), (path, name)
 
 
 def test_no_engine_imports_another():

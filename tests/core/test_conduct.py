@@ -157,3 +157,15 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(10**11)
     with pytest.raises(sp.InputError, match="larger than the limit"):
         sp.read(tmp_path / "huge.json")
+
+
+def test_code_is_compiled_even_with_no_folder_for_the_cache(tmp_path):
+    """Files stand where the cache folders would go, which stops even the superuser."""
+    (tmp_path / "kernel.py").write_text(
+        "from splitplan._jit import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n"
+    )
+    (tmp_path / "__pycache__").touch()
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "kernel.py")}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, "-c", "import kernel; print(kernel.twice(21))"]
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == b"42"

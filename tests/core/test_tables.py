@@ -102,7 +102,8 @@ def test_rows_with_one_id_are_modes_and_without_a_team_each_resource_is_a_person
 
 def test_columns_for_the_rules(read):
     text = (
-        "Task,Duration,Work,Resources,Splitting,Max splits,Min chunk,Restart,Mode group,Release,Deadline\n"
+        "Task,Duration,Work,Resources,Splitting,Max splits,Min chunk,Restart,"
+        "Mode group,Release,Deadline\n"
         "a,6,,x,free,1,2d,1,g,2027-01-06,2027-01-15\nb,,4,x,None,,,,,3,\n"
     )
     rules = {
@@ -124,7 +125,8 @@ def test_columns_for_the_rules(read):
     [
         "ID,Task,Duration,Predecessors\n1,first,1,\n2,group,9,1\n2.1,a,1,\n2.2,inner,,\n2.2.1,b,1,\n3,last,1,2",
         "Task,Duration,Predecessors\nfirst,1,\ngroup,9,1\n  a,1,\n  inner,,\n    b,1,\nlast,1,2",
-        "Task,Outline level,Duration,Predecessors\nfirst,1,1,\ngroup,1,9,1\na,2,1,\ninner,2,,\nb,3,1,\nlast,1,1,2",
+        "Task,Outline level,Duration,Predecessors\nfirst,1,1,\ngroup,1,9,1\n"
+        "a,2,1,\ninner,2,,\nb,3,1,\nlast,1,1,2",
     ],
 )
 def test_links_of_summary_rows_apply_to_their_members(read, text):

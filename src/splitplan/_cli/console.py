@@ -16,7 +16,7 @@ from rich.text import Text
 
 from .._io.native import dumps
 from .._result import Progress
-from .._text import is_numeric
+from .._text import aligned, is_numeric
 
 
 def _console(stderr: bool = False) -> Console:
@@ -36,15 +36,16 @@ def say(message: str) -> None:
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Print a header and rows. Columns of numbers are right-aligned."""
+    console = _console()
+    if not console.is_terminal or len(rows) > 2000:
+        print(aligned([[printable(cell) for cell in row] for row in rows]))
+        return
     table = Table(box=None, pad_edge=False, header_style="bold")
     for title, *cells in zip(*rows, strict=True):
         numbers = is_numeric(cells)
         table.add_column(Text(title), justify="right" if numbers else "left", overflow="fold")
     for row in rows[1:]:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console = _console()
-    if not console.is_terminal:
-        console.width = 10_000
     console.print(table)
 
 
@@ -96,7 +97,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
 @contextmanager
 def batch_progress() -> Iterator[Callable[[int, int], None]]:
-    """A callback that takes (done, total): a bar on a terminal, else a line each tenth of the way."""
+    """A callback that takes (done, total): a bar on a terminal, else about ten lines."""
     console = _console(stderr=True)
     if not console.is_terminal:
         yield (

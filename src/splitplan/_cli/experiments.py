@@ -1,5 +1,6 @@
 """The commands on many projects."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -42,8 +43,8 @@ def benchmark(
     scheduler: Scheduler = None,
 ) -> None:
     """Compare engines and other solvers on sets of projects."""
-    from splitplan import benchmarks
-    from splitplan.benchmarks._contenders import is_contender
+    benchmarks = import_module("splitplan.benchmarks")
+    is_contender = import_module("splitplan.benchmarks._contenders").is_contender
 
     # In "--engines auto cpsat" the second name arrives among the paths.
     strays = [path for path in paths if engines and not path.exists() and is_contender(str(path))]
@@ -93,7 +94,7 @@ def study(
     scheduler: Scheduler = None,
 ) -> None:
     """Rerun a published experiment, and print our table beside the paper's."""
-    from splitplan import benchmarks
+    benchmarks = import_module("splitplan.benchmarks")
 
     plot = plot or Path(f"{Path(name).name}.png")
     check_figure_path(plot)

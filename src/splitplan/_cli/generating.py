@@ -1,6 +1,7 @@
 """The `generate` command."""
 
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,7 +56,7 @@ def generate(
 ) -> None:
     """Make a random project, or add vacations to one. Its indicators go to standard error."""
     given = {name: value for name, value in locals().items() if value is not None}
-    from splitplan import benchmarks
+    benchmarks = import_module("splitplan.benchmarks")
 
     if output is not None:
         _io.check_output(given.pop("output"), project=True)

@@ -14,18 +14,17 @@ from .._registry import ENGINES
 from .._result import Result
 from .._views import rows
 from . import arguments as flags
-from .arguments import NoBudgets, Policy, ProjectFile, Seed, TimeLimit, Workers
 from .console import live_progress, print_json, print_table, printable, say
 
 
 def solve(
-    file: ProjectFile,
+    file: flags.ProjectFile,
     engine: Annotated[str, typer.Option(metavar="E", help=", ".join(ENGINES) + ".")] = "auto",
-    time_limit: TimeLimit = 10,
-    workers: Workers = None,
-    seed: Seed = 0,
-    splitting: Policy = None,
-    no_budgets: NoBudgets = False,
+    time_limit: flags.TimeLimit = 10,
+    workers: flags.Workers = None,
+    seed: flags.Seed = 0,
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
     warm_start: Annotated[
         Path | None, typer.Option(metavar="RESULT", help="A result file to start from.")
     ] = None,
@@ -102,10 +101,10 @@ def _show(result: Result, as_json: bool) -> None:
 
 
 def verify(
-    file: ProjectFile,
+    file: flags.ProjectFile,
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
-    splitting: Policy = None,
-    no_budgets: NoBudgets = False,
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
     team: flags.Team = None,
     start: flags.Start = None,
     week: flags.Week = None,
@@ -131,10 +130,10 @@ def verify(
 
 
 def convert(
-    file: ProjectFile,
+    file: flags.ProjectFile,
     output: Annotated[Path, typer.Argument(metavar="OUT", help="The project JSON to write.")],
-    splitting: Policy = None,
-    no_budgets: NoBudgets = False,
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
     fixed_work: Annotated[
         bool, typer.Option("--fixed-work", help="Turn duration x demand into fixed work.")
     ] = False,

@@ -67,7 +67,7 @@ def read(
         data = read_bytes(path)
         project = None if path.suffix.lower() in _TABLES else _not_a_table(path, data, encoding)
     calendar = _calendar(
-        project and project.calendar, start, week, items(holidays, "holidays"), country
+        project.calendar if project else None, start, week, items(holidays, "holidays"), country
     )
     order = None if date_order is None else choice(date_order, "date order", ("dmy", "mdy"))
     settings = _tables.Settings(calendar, order, encoding)

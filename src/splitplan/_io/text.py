@@ -35,7 +35,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text with plain line ends: from UTF-16 or UTF-32 if the file shows it, else from `encoding`."""
+    """Text with plain line ends: in the encoding that the file shows, else in `encoding`."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked is None and b"\0" in data[:2]:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"

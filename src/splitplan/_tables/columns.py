@@ -79,8 +79,10 @@ TEAM = Kind(
         "holidayfrom holidaystart leavefrom leavestart offfrom awaystart firstdayaway "
         "/ from firstday away desde von du",
         "last": "awayto awayuntil absentto absentuntil absenceto absenceend vacationto vacationend "
-        "holidayto holidayend leaveto leaveend offto awayend lastdayaway / to until lastday hasta bis au",
-        "days_off": "daysoff dayoff weeklydaysoff weeklydayoff offdays freedays nonworkingdays / off",
+        "holidayto holidayend leaveto leaveend offto awayend lastdayaway "
+        "/ to until lastday hasta bis au",
+        "days_off": "daysoff dayoff weeklydaysoff weeklydayoff offdays freedays "
+        "nonworkingdays / off",
     },
     needed=("person", "role"),
     example="Person, Role, Away from, Away to, Days off",

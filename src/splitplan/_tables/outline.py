@@ -69,8 +69,9 @@ class Outline:
                 task = tasks.setdefault(key_of(given), Task(given, [], name or given))
                 if task.lines and name and name.casefold() != task.name.casefold():
                     raise InputError(
-                        f'"{name}" has the ID {given}, as has "{task.name}" in row {task.lines[0].number}. '
-                        "Rows with one ID are modes of one task: give them one name, or two IDs."
+                        f'"{name}" has the ID {given}, as has "{task.name}" in row '
+                        f"{task.lines[0].number}. Rows with one ID are modes of one task: "
+                        "give them one name, or two IDs."
                     )
                 task.lines.append(line)
         return tasks
@@ -117,7 +118,7 @@ class Outline:
         if self._id_field is None:
             hint = f"With no ID column, tasks are numbered 1 to {len(self.tasks)} from the top."
         elif re.fullmatch(r"\d+\.\d+", text) and all(map(self.find, text.split("."))):
-            hint = "If a spreadsheet has turned a list into a number, separate its items by semicolons."
+            hint = "If a spreadsheet has made a list into a number, write it with semicolons."
         else:
             hint = suggest(text, [name for task in self.tasks for name in (task.id, task.name)])
         return InputError(f'"{text}" is no task. {hint}')

@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from .. import _limits as limits
+from .._checks import whole
 from .._errors import InputError, listing, located, suggest
 from . import values
 from .columns import Kind
@@ -50,7 +51,8 @@ class Sheet:
             )
             raise InputError(
                 f'{self.place}: no header row with a column "{kind.needed[0].title()}" was found'
-                f"{f' (row {top + 1} has {seen})' if seen else ''}. The columns are: {kind.example}."
+                f"{f' (row {top + 1} has {seen})' if seen else ''}. "
+                f"The columns are: {kind.example}."
             )
         self._header = [cell.strip() for cell in grid.rows[top]]
         self._body = [
@@ -58,8 +60,12 @@ class Sheet:
             for number, row in enumerate(grid.rows[top + 1 :], top + 2)
             if any(cell.strip() for cell in row) and row != grid.rows[top]
         ]
+        width = max(len(row) for row in (self._header, *(row for _, row in self._body)))
+        with located(self.place):
+            whole(width * len(self._body), "the number of cells", limits.TABLE_CELLS)
+            whole(len(self._body), "the number of rows", limits.ACTIVITIES)
         self._columns = self._choose_columns(kind)
-        self._note_unused(kind)
+        self._note_unused(kind, bool(grid.title))
         self.lines = list(self._lines())
         dates = (line.cells[f] for line in self.lines for f in _DATE_FIELDS if f in line.cells)
         self._date_order = date_order or values.evident_order(dates)
@@ -81,16 +87,17 @@ class Sheet:
             for *tier, other in others:
                 if tier == [empty, rank] and self._content(other) != self._content(first):
                     raise InputError(
-                        f'{self.place}: the columns "{self._header[first]}" and "{self._header[other]}" '
-                        f"could both be the {field.replace('_', ' ')}, and they differ. Rename or delete one."
+                        f'{self.place}: the columns "{self._header[first]}" and '
+                        f'"{self._header[other]}" could both be the {field.replace("_", " ")}, '
+                        "and they differ. Rename or delete one."
                     )
             chosen[field] = first
         return chosen
 
-    def _note_unused(self, kind: Kind) -> None:
+    def _note_unused(self, kind: Kind, from_workbook: bool) -> None:
         for number, row in self._body:
             if extra := [cell for cell in row[len(self._header) :] if cell.strip()]:
-                if not self.place.endswith('"'):
+                if not from_workbook:
                     raise InputError(
                         f'{self.place}, row {number}: "{extra[0]}" has no column. '
                         'If a cell holds the separator, put it in quotation marks: "6,7".'
@@ -121,8 +128,9 @@ class Sheet:
                 raw = row[column] if column < len(row) else ""
                 if raw == UNCALCULATED:
                     raise InputError(
-                        f'{self.place}, row {number}: the formula under "{self._header[column]}" has '
-                        "no stored value. Open the workbook in a spreadsheet program and save it."
+                        f'{self.place}, row {number}: the formula under "{self._header[column]}" '
+                        "has no stored value. "
+                        "Open the workbook in a spreadsheet program and save it."
                     )
                 text = " ".join(
                     re.sub(r"[\u200b\ufeff]", "", raw)

@@ -66,7 +66,8 @@ class _Reader:
         if "resources" in line.cells or len(task.lines) > 1:
             self._sheet.note(
                 line,
-                f'"{task.name}" is a summary of the rows below it, so its own duration and resources are not used.',
+                f'"{task.name}" is a summary of the rows below it, '
+                "so its own duration and resources are not used.",
             )
 
     def _shared(self, task: Task, field: str, parse: Callable[[Line], Any]) -> Any:
@@ -119,7 +120,8 @@ class _Reader:
                 cure = "Without a team list each resource is one person: give one with --team."
             with self._sheet.at(task.lines[0]):
                 raise InputError(
-                    f'"{task.name}" needs {needed} of "{role}", but the team has only {self._sizes[role]}. {cure}'
+                    f'"{task.name}" needs {needed} of "{role}", '
+                    f"but the team has only {self._sizes[role]}. {cure}"
                 )
         return {"modes": modes}
 

@@ -27,7 +27,8 @@ def people_of(sheet: Sheet) -> list[Person]:
                 known = people.get(key, Person(name))
                 if role and key in given and known.role != role:
                     raise InputError(
-                        f'"{name}" is "{role}" here and "{known.role}" above. A person has one role.'
+                        f'"{name}" is "{role}" here and "{known.role}" above. '
+                        "A person has one role."
                     )
                 given |= {key} if role else set()
                 people[key] = Person(

@@ -13,8 +13,10 @@ from .columns import plain
 
 HOURS_A_DAY = 8
 _UNITS = {
-    "day": "d dy dys day days wd workday workdays workingday workingdays dia dias j jour jours t tag tage giorno giorni dag dagen",
-    "week": "w wk wks week weeks sem semana semanas semaine semaines woche wochen settimana settimane",
+    "day": "d dy dys day days wd workday workdays workingday workingdays dia dias "
+    "j jour jours t tag tage giorno giorni dag dagen",
+    "week": "w wk wks week weeks sem semana semanas semaine semaines woche wochen "
+    "settimana settimane",
     "hour": "h hr hrs hour hours hora horas heure heures std stunde stunden",
     "month": "mo mon mons month months mes meses mois monat monate",
 }
@@ -35,7 +37,8 @@ def number(text: str) -> Fraction:
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         whole, digits = re.split("[.,]", text)
         raise InputError(
-            f'"{text}" could be about {whole} or {whole}{digits}. Write it with fewer decimals, or without a separator.'
+            f'"{text}" could be about {whole} or {whole}{digits}. '
+            "Write it with fewer decimals, or without a separator."
         )
     return Fraction(text.replace(",", ".").rstrip("."))
 
@@ -51,7 +54,8 @@ def days(text: str, week: int, unit: str = "day") -> Fraction:
     term = rf"\s*({_NUMBER})\s*([^\W\d_]+(?: days?)?\.?)?"
     if text.startswith(("-", "\u2212")):
         raise InputError(f"{shown(text)} must not be negative.")
-    rest, terms = text.rstrip("? "), []
+    rest = text.rstrip("? ")
+    terms: list[tuple[str, ...]] = []
     while (
         rest
         and (match := re.match(term, rest))
@@ -68,7 +72,8 @@ def days(text: str, week: int, unit: str = "day") -> Fraction:
         ]
         if not known:
             raise InputError(
-                f'the unit "{word}" in {shown(text)} is not known. Use working days, weeks, months or hours.'
+                f'the unit "{word}" in {shown(text)} is not known. '
+                "Use working days, weeks, months or hours."
             )
         total += number(amount) * lengths[known[0]]
     return total

@@ -1,6 +1,7 @@
-"""The chart: bars for the activities, above a lane for each person and the load of each resource."""
+"""The chart: the activities' bars, a lane for each person, and the load of each resource."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -70,7 +71,7 @@ def _rows(axes: "Axes", names: list[str]) -> None:
     axes.tick_params(axis="y", length=0)
 
 
-def _boxes(axes: "Axes", boxes: list[tuple[float, float, float, float]], **style: Any) -> None:
+def _boxes(axes: "Axes", boxes: Sequence[tuple[float, float, float, float]], **style: Any) -> None:
     """Draw (left, right, middle, height) boxes as one collection, which is fast for thousands."""
     from matplotlib.collections import PolyCollection
 
@@ -132,12 +133,12 @@ def _lanes(axes: "Axes", project: Project, entries: list[Assignment], end: int) 
     _rows(axes, [p.name if p.name == p.role else f"{p.name} ({p.role})" for p in people])
     lane = {person.name: index for index, person in enumerate(people)}
     away = [(a, b, lane[p.name], 0.7) for p in people for a, b in stretches_away(project, p, end)]
-    _boxes(axes, [*away], **_AWAY)
+    _boxes(axes, away, **_AWAY)
     shifts = [(row, shift) for row, entry in enumerate(entries) for shift in entry.people]
     boxes = [(shift.start, shift.end, lane[shift.person], 0.7) for _, shift in shifts]
     _boxes(
         axes,
-        [*boxes],
+        boxes,
         facecolors=[_colour(row) for row, _ in shifts],
         edgecolors="white",
         linewidths=0.5,

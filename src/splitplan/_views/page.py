@@ -13,10 +13,12 @@ _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <title>{title}</title>
 <style>
-body {{ font: 15px/1.45 system-ui, sans-serif; color: #222; max-width: 80em; margin: 2em auto; padding: 0 1em }}
+body {{ font: 15px/1.45 system-ui, sans-serif; color: #222;
+        max-width: 80em; margin: 2em auto; padding: 0 1em }}
 svg {{ width: 100%; min-width: 50em; height: auto }}
 div {{ overflow-x: auto }}
 table {{ border-collapse: collapse }}
@@ -53,7 +55,8 @@ def fragment(result: Result) -> str:
         if len(result.schedule) <= _IN_A_NOTEBOOK:
             image = base64.b64encode(rendered(chart(result, titled=False), ".svg")).decode()
             parts.append(
-                f'<img alt="Chart of the schedule" style="max-width: 100%" src="data:image/svg+xml;base64,{image}">'
+                f'<img alt="Chart of the schedule" style="max-width: 100%" '
+                f'src="data:image/svg+xml;base64,{image}">'
             )
         parts.append(_table(rows.by_task(result)[: _IN_A_NOTEBOOK + 1]))
         if len(result.schedule) > _IN_A_NOTEBOOK:

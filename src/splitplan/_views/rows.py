@@ -76,7 +76,7 @@ def _when(shift: Shift) -> list[Cell]:
 
 
 def by_person(result: "Result") -> Table:
-    """A row for each stretch that a person works on an activity. Only the header, without people."""
+    """A row for each stretch that a person works on an activity."""
     roles = _roles(result)
     place = {name: index for index, name in enumerate(roles)}
     shifts = [(shift, entry) for entry in result.schedule or () for shift in entry.people]
@@ -90,7 +90,7 @@ def by_person(result: "Result") -> Table:
 
 
 def by_stretch(result: "Result") -> Table:
-    """Both in one: a row for each person's stretch on an activity, or for each segment without people."""
+    """Both in one: a row for each person's stretch, or for each segment without people."""
     roles = _roles(result)
     table: Table = [["Activity", "Mode", "Person", "Role", "Start", "End", "First day", "Last day"]]
     for entry in in_time_order(result):

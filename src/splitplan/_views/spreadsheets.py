@@ -29,7 +29,7 @@ def workbook(result: Result) -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.active)
     sheets = {"By task": rows.by_task(result), "By person": rows.by_person(result)}
-    sheets["Summary"] = [["Summary"], *([line] for line in rows.summary(result).splitlines())]
+    sheets["Summary"] = [[line] for line in ["Summary", *rows.summary(result).splitlines()]]
     for title, table in sheets.items():
         if len(table) > 1:
             _fill(book.create_sheet(title), table)
