@@ -57,5 +57,5 @@ def _reschedule(task: Task, cut: Windows) -> bool:
     with task.deadline.within(_SECONDS_A_WINDOW) as deadline, suppress(TimeoutError):
         model = build(encoding, Frame(task.instance, cut, cut.horizon, None), deadline)
         parameters = QUICK | {"num_workers": 1, "random_seed": task.seed}
-        return solve(model, deadline, task.offer, lambda bound: None, **parameters)
+        return solve(model, deadline, task.offer, lambda bound: None, None, **parameters)
     return False

@@ -38,7 +38,7 @@ def _decide(task: Task, horizon: int) -> bool:
         try:
             model = build(encoding, Frame(instance, cut, horizon, None), deadline)
             parameters = QUICK | {"num_workers": task.workers, "random_seed": task.seed}
-            solve(model, deadline, task.offer, task.raise_bound, **parameters)
+            solve(model, deadline, task.offer, task.raise_bound, None, **parameters)
         except TimeoutError:
             task.deadline.check()
     return answered()

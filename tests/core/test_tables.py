@@ -161,6 +161,26 @@ def test_an_untidy_file_gives_the_same_project_as_a_clean_one(read, separator, e
     assert ["Windows-1252" in str(w.message) for w in caught] == [True] * (encoding == "cp1252")
 
 
+@pytest.mark.parametrize(
+    "name, encoding", [("Фундамент", "cp1251"), ("基礎工事", "shift_jis"), ("地基施工", "gbk")]
+)
+def test_text_in_another_script_is_refused_until_its_encoding_is_given(read, name, encoding):
+    data = f"Task,Duration\n{name},2\n".encode(encoding)
+    with pytest.raises(sp.InputError, match=r"line 2.*--encoding"):
+        read(data)
+    assert read(data, encoding=encoding).activities[0].name == name
+
+
+def test_damaged_utf_8_is_not_taken_for_another_encoding(read):
+    with pytest.raises(sp.InputError, match=r"line 3.*UTF-8"):
+        read("Task,Duration\nCafé,2\n".encode() + b"Th\xe9,1\n")
+
+
+def test_an_accent_is_the_same_whether_composed_or_not(read):
+    project = read("Task,Duration,Resources\na,1,Zo\u00eb\nb,1,Zoe\u0308\n")
+    assert [resource.name for resource in project.resources] == ["Zo\u00eb"]
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():

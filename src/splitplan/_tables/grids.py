@@ -10,6 +10,7 @@ from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from .. import _limits as limits
 from .._errors import InputError, InputWarning
@@ -33,13 +34,14 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
     try:
         text = decode(data, encoding)
     except InputError:
-        if encoding is not None or b"\0" in data or not data.strip():
+        if encoding is not None or not _looks_western(data):
             raise
         text = decode(data, "cp1252")
         message = (
             f"{path}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding."
         )
         warnings.warn(message, InputWarning, stacklevel=6)
+    text = normalize("NFC", text)
 
     def split(separator: str, most: int, strict: bool) -> Rows:
         reader = csv.reader(io.StringIO(text), delimiter=separator, strict=strict)
@@ -65,6 +67,13 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
     rows = split(separator, limits.TABLE_ROWS + 1, True)
     _check_size(len(rows), max(map(len, rows), default=0))
     return Grid(str(path), "", rows)
+
+
+def _looks_western(data: bytes) -> bool:
+    """Accented letters stand mostly alone. Other scripts, and damaged UTF-8, give runs of bytes."""
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[:1_000_000])]
+    damaged = re.search(rb"[\xc3-\xc5][\x80-\xbf]", data)
+    return bool(data.strip()) and b"\0" not in data and not damaged and sum(runs) <= 2 * len(runs)
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -128,4 +137,4 @@ def _text(cell: Any, written: Any) -> str:
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     if isinstance(value, float):
         return f"{value:.12g}"
-    return "  " * int(cell.alignment.indent or 0) + str(value)
+    return "  " * int(cell.alignment.indent or 0) + normalize("NFC", str(value))
