@@ -87,7 +87,7 @@ def _colour(row: int) -> str:
 
 def _bars(axes: "Axes", entries: list[Assignment], numbered: bool) -> None:
     """The segments of a split activity are joined by a thin line; parallel parts are stacked."""
-    _rows(axes, [f"{e.name}  {row}" if numbered else e.name for row, e in enumerate(entries, 1)])
+    _rows(axes, [f"{e.name} ({row})" if numbered else e.name for row, e in enumerate(entries, 1)])
     boxes, colours = [], []
     for row, entry in enumerate(entries):
         layers = _layers(entry)
