@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support.command import command_runner
@@ -19,6 +21,8 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     """Compile once, before any parallel workers start."""
     if not hasattr(config, "workerinput"):
+        # A shell's background job ignores Ctrl-C, and so would the processes that test it.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         make_ready(["bounds", "tidy", *ENGINES], single())
 
 
