@@ -1,11 +1,13 @@
 """Generators, the benchmark runner and the papers' studies."""
 
-from ._benchmark import benchmark
-from ._generator import generate
-from ._indicators import Indicators, measure
-from ._report import Report
-from ._studies import Study, study
-from ._vacations import add_vacations
+from splitplan.common import pickles as _pickles
+
+from .generators.indicators import Indicators, measure
+from .generators.projects import generate
+from .generators.vacations import add_vacations
+from .runner.report import Report
+from .runner.runs import benchmark
+from .studies.runs import Study, study
 
 __all__ = [
     "Indicators",
@@ -17,3 +19,9 @@ __all__ = [
     "measure",
     "study",
 ]
+
+
+# The names under which pickles of version 0.1 know the public classes.
+_pickles.alias_modules(
+    {f"{__name__}.{old}": __name__ for old in ("_indicators", "_report", "_studies")}
+)

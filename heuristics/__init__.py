@@ -1,1 +1,1 @@
-"""The native engines: compiled heuristics, search and branch-and-bound."""
+"""The engines that need no solver library: priority rules, search and branch-and-bound."""

@@ -5,8 +5,9 @@ from hypothesis import HealthCheck, settings
 from support.command import command_runner
 from support.projects import single
 
-from splitplan._registry import ENGINES
-from splitplan._startup import make_ready
+from splitplan.engine.registry import ENGINES
+from splitplan.lowering.traits import traits_of
+from splitplan.solver.startup import make_ready
 
 settings.register_profile(
     "seeded",
@@ -23,7 +24,7 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         # A shell's background job ignores Ctrl-C, and so would the processes that test it.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        make_ready(["bounds", "tidy", *ENGINES], single())
+        make_ready(["bounds", "tidy", *ENGINES], traits_of(single()))
 
 
 @pytest.fixture(params=list(ENGINES))

@@ -3,15 +3,15 @@ import re
 import pytest
 from ortools.sat.python import cp_model
 from support.exhaustive import optimum
-from support.frames import hinted_frames, loose_frame
+from support.model_inputs import hinted_inputs, loose_input
 from support.projects import busy
 from support.tiny import seeds, tiny_data, tiny_project
 
 import splitplan as sp
-from splitplan._deadline import Deadline
-from splitplan.cpmodels._periods import PeriodsModel
-from splitplan.cpmodels._solver import solve
-from splitplan.cpmodels._units import UnitsModel
+from splitplan.cpmodels.backend import solve
+from splitplan.cpmodels.encodings.periods import PeriodsModel
+from splitplan.cpmodels.encodings.units import UnitsModel
+from splitplan.engine.stop import Stop
 
 MODELS = [UnitsModel, PeriodsModel]
 
@@ -21,17 +21,17 @@ def test_the_model_alone_finds_the_optimum(model):
     for seed in seeds(250):
         best = optimum(tiny_data(seed))
         if best:
-            task, frame = loose_frame(tiny_project(seed), best)
-            built = model(frame, task.deadline)
-            solve(built, task.deadline, task.offer, task.raise_bound, num_workers=1)
-            assert (task.best.makespan, task.best.bound) == (best, best), seed
+            context, data = loose_input(tiny_project(seed), best)
+            built = model(data, context.stop)
+            solve(built, context.stop, context.offer, context.raise_bound, num_workers=1)
+            assert (context.best.makespan, context.best.bound) == (best, best), seed
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_hint_is_complete_and_feasible_under_every_rule(model):
     for seed in seeds(120):
-        for frame in hinted_frames(tiny_project(seed, size=6)):
-            built = model(frame, Deadline(60))
+        for data in hinted_inputs(tiny_project(seed, size=6)):
+            built = model(data, Stop(60))
             proto = built.cp.proto
             assert sorted(proto.solution_hint.vars) == list(range(len(proto.variables))), seed
             solver = cp_model.CpSolver()
@@ -39,7 +39,9 @@ def test_the_hint_is_complete_and_feasible_under_every_rule(model):
             solver.parameters.catch_sigint_signal = False
             solver.parameters.num_workers = 1
             assert solver.solve(built.cp) == cp_model.OPTIMAL, seed
-            assert built.plan(solver.value).periods.tolist() == frame.start.periods.tolist(), seed
+            assert built.solution(solver.value).periods.tolist() == data.start.periods.tolist(), (
+                seed
+            )
 
 
 @pytest.mark.parametrize("splitting", ["free", "none"])

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from support.projects import busy, task_for
+from support.projects import busy, context_for
 
 import splitplan as sp
-from splitplan._jit import random_state
-from splitplan.heuristics import _mrs
-from splitplan.heuristics._board import new_board
-from splitplan.heuristics._priorities import (
+from splitplan.common.rng import random_state
+from splitplan.heuristics.priority_rules import mrs
+from splitplan.heuristics.priority_rules.priorities import (
     BIASED,
     REGRET,
     combine,
@@ -14,7 +13,8 @@ from splitplan.heuristics._priorities import (
     select,
     split_priority,
 )
-from splitplan.heuristics._strength import measure, new_strength
+from splitplan.heuristics.priority_rules.strength import measure, new_strength
+from splitplan.heuristics.sgs.partial_schedule import new_partial
 
 
 def test_dissertation_example_5_1():
@@ -50,9 +50,9 @@ def test_sampling_probabilities(method, shares):
 @pytest.mark.parametrize("booked_until", [0, 3, 8])
 def test_moving_resource_strength_is_mean_over_greatest_capacity(booked_until):
     resource = sp.Resource("r", 5, [(0, 2, 3), (2, 6, 1), (6, 7)])
-    instance = task_for(sp.Project([sp.Activity("a", duration=9)], [resource])).instance
+    instance = context_for(sp.Project([sp.Activity("a", duration=9)], [resource])).instance
     strength = new_strength(instance)
-    measure(instance, new_board(instance), strength, 1, 7, booked_until)
+    measure(instance, new_partial(instance), strength, 1, 7, booked_until)
     assert strength.values[0] == pytest.approx((2 + 4 * 4 + 0) / 6 / 4)
 
 
@@ -63,7 +63,7 @@ def test_rule_values_on_a_small_network():
         sp.Activity("c", [(1, {"r": 1})], ["b"]),
         sp.Activity("d", [(2, {"r": 2})]),
     ]
-    values, _ = _mrs.rule_values(task_for(sp.Project(activities, [("r", 3)])).instance)
+    values, _ = mrs.rule_values(context_for(sp.Project(activities, [("r", 3)])).instance)
     expected = {"lft": [6, 9, 10, 10], "lst": [4, 6, 9, 8], "slk": [4, 4, 4, 8]}
     expected |= {"sfm": [2, 4, 3, 1, 2], "ltru": [6, 4, 3, 1, 4]}
     for rule, raw in expected.items():

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support.projects import busy, task_for
+from support.projects import busy, context_for
 
 import splitplan as sp
-from splitplan.heuristics._nhsp import mode_weights, resource_weights
-from splitplan.heuristics._paths import successor_sums
+from splitplan.heuristics.priority_rules.nhsp import mode_weights, resource_weights
+from splitplan.heuristics.sgs.critical_path import successor_sums
 
 
 def modes(project, **options):
@@ -13,10 +13,10 @@ def modes(project, **options):
 
 def test_mode_weights_follow_equations_4_1_to_4_4():
     activity = sp.Activity("a", [(2, {"x": 4, "y": 1}), (3, {"x": 2})])
-    problem = task_for(sp.Project([activity], [("x", 4), ("y", 2), ("idle", 1)])).best.problem
-    weights = resource_weights(problem)
+    context = context_for(sp.Project([activity], [("x", 4), ("y", 2), ("idle", 1)]))
+    weights = resource_weights(context)
     assert weights == pytest.approx([0.75, 0.25, 0])  # 3 / 4 and 0.5 / 2
-    assert mode_weights(problem.instance, weights) == pytest.approx(
+    assert mode_weights(context.instance, weights) == pytest.approx(
         [4 * (4**0.75 + 1), 9 * 2**0.75]
     )
 
@@ -54,7 +54,7 @@ def test_successor_sums_across_several_words():
         for link in activity.predecessors:
             reach[link.activity] |= {index} | reach[activity.name]
     expected = [sum(weights[i] for i in successors) for successors in reach.values()]
-    assert successor_sums(task_for(project).instance, weights).tolist() == expected
+    assert successor_sums(context_for(project).instance, weights).tolist() == expected
 
 
 @pytest.mark.parametrize("engine", ["nhsp", "mrs"])

@@ -1,15 +1,12 @@
-import sys
-
 import pytest
 from support.exhaustive import optimum
-from support.projects import busy, task_for
+from support.projects import busy, context_for
 from support.shared import references
 from support.tiny import seeds, tiny_data, tiny_project
 
 import splitplan as sp
-from splitplan import _registry as registry
-from splitplan._energy import find_prices
-from splitplan.heuristics._packer import Packer, can_pack
+from splitplan.arrays.energy import find_prices
+from splitplan.heuristics.search.beam.driver import BeamSearch, beam_applies
 
 
 def search(project, schedules, **more):
@@ -56,36 +53,9 @@ def test_the_beam_alone_reaches_most_optima_and_never_breaks_a_rule():
     for seed in seeds(150):
         project = tiny_project(seed, rules, size=7)
         best = sp.solve(project, workers=1)
-        task = task_for(project, best.schedule) if best.makespan else None
-        if task and can_pack(task.instance, best.makespan):
-            packer = Packer(task, find_prices(task.instance, best.makespan), 0)
+        context = context_for(project, best.schedule) if best.makespan else None
+        if context and beam_applies(context.instance, best.makespan):
+            beam = BeamSearch(context, find_prices(context.instance, best.makespan), 0)
             tried += 1
-            reached += all(packer.attempt(best.makespan, 50, 0.1) for _ in ("forward", "backward"))
+            reached += all(beam.attempt(best.makespan, 50, 0.1) for _ in ("forward", "backward"))
     assert reached >= 0.8 * tried > 20
-
-
-def test_cpsat_improves_a_window_of_a_poor_schedule():
-    for splitting in ("free", "none"):
-        start = sp.solve(busy(30, splitting=splitting), "nhsp").schedule
-        # With a bound of 1, this gap is reached once the schedule is a few periods shorter.
-        task = task_for(busy(30, splitting=splitting), start, gap=1 - 1 / (start.makespan - 3))
-        task.raise_bound(1)
-        assert task.delegate("improve")
-        assert task.best.makespan <= start.makespan - 3
-
-
-def test_auto_falls_back_on_the_tree_when_no_solver_library_loads(monkeypatch):
-    load = registry.load
-
-    def without_libraries(engine):
-        if "heuristics" not in engine.module and engine.module.count(".") > 1:
-            raise ImportError("no solver library")
-        return load(engine)
-
-    project = busy(7, seed=3)
-    best = sp.solve(project, "cpsat").makespan
-    monkeypatch.setattr(registry, "load", without_libraries)
-    monkeypatch.setitem(sys.modules, "ortools", None)
-    with pytest.warns(sp.EngineWarning, match="no solver library"):
-        result = sp.solve(project, time_limit=60)
-    assert (result.status, result.makespan, result.stats["bound_by"]) == ("optimal", best, "tree")

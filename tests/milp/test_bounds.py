@@ -5,29 +5,29 @@ import itertools
 import numpy as np
 import pytest
 from support.exhaustive import optimum
-from support.projects import task_for
+from support.projects import context_for
 from support.tiny import RULES, seeds, tiny_data, tiny_project
 
 import splitplan as sp
-from splitplan._energy import energy_bound, find_prices
-from splitplan._windows import windows
-from splitplan.milp import _energy_lp
-from splitplan.milp._branching import refutation
-from splitplan.milp._pricing import new_pricer, price
-from splitplan.milp._sets_lp import SetsLp
+from splitplan.arrays.energy import energy_bound, find_prices
+from splitplan.arrays.windows import time_windows
+from splitplan.milp.bounds import energy_lp
+from splitplan.milp.bounds.branching import refutation
+from splitplan.milp.bounds.pricing import new_pricer, price
+from splitplan.milp.bounds.sets_lp import SetsLp
 
 
 def refuters(project, horizon):
     """Which of the bounds refute `horizon`."""
-    task = task_for(project)
-    instance, cut = task.instance, windows(task.instance, horizon)
-    if cut is None:
+    context = context_for(project)
+    instance, windows = context.instance, time_windows(context.instance, horizon)
+    if windows is None:
         return {"windows"}
-    lp = SetsLp(instance, horizon, task.deadline)
+    lp = SetsLp(instance, horizon, context.stop)
     verdicts = {
         "prices": energy_bound(instance, find_prices(instance, horizon)) > horizon,
-        "energy": _energy_lp.refutes(instance, cut, task.deadline),
-        "sets": lp.mix(cut) is None,
+        "energy": energy_lp.refutes(instance, windows, context.stop),
+        "sets": lp.mix(windows) is None,
         "branching": any(refutation(lp, horizon)),
     }
     return {name for name, refuted in verdicts.items() if refuted}
@@ -71,7 +71,9 @@ def test_pricing_finds_the_best_set():
             sp.Activity(f"a{i}", [(1, dict(zip("xyz", row, strict=True)))], ["a0"] * (i == 1))
             for i, row in enumerate(demands // 2)
         ]
-        instance = task_for(sp.Project(activities, [(name, capacity) for name in "xyz"])).instance
+        instance = context_for(
+            sp.Project(activities, [(name, capacity) for name in "xyz"])
+        ).instance
         values, sets, bounds = rng.random(8), np.zeros((1, 8), bool), np.zeros(1)
         price(
             instance,

@@ -4,20 +4,20 @@ import highspy
 import pulp
 import pytest
 from support.exhaustive import optimum
-from support.frames import hinted_frames, loose_frame
+from support.model_inputs import hinted_inputs, loose_input
 from support.projects import busy, single
 from support.shared import EXAMPLE
 from support.tiny import RULES, seeds, tiny_data, tiny_project
 
 import splitplan as sp
-from splitplan._deadline import Deadline
-from splitplan._registry import ENGINES
-from splitplan.milp import _highs
-from splitplan.milp._corrected import CorrectedProgram
-from splitplan.milp._tight import TightProgram
+from splitplan.engine.registry import ENGINES
+from splitplan.engine.stop import Stop
+from splitplan.milp.backends import highs
+from splitplan.milp.formulations.corrected import CorrectedProgram
+from splitplan.milp.formulations.tight import TightProgram
 
-LACKING = ENGINES["milp"].lacking({"formulation": "corrected"})
-PROGRAMS = [(TightProgram, RULES), (CorrectedProgram, [r for r in RULES if r not in LACKING])]
+CORRECTED = ENGINES["milp"].features({"formulation": "corrected"})
+PROGRAMS = [(TightProgram, RULES), (CorrectedProgram, [r for r in RULES if r in CORRECTED])]
 FORMULATIONS = ["tight", "corrected"]
 
 
@@ -26,16 +26,16 @@ def test_the_program_alone_finds_the_optimum(program, rules):
     for seed in seeds(250):
         best = optimum(tiny_data(seed, rules))
         if best:
-            task, frame = loose_frame(tiny_project(seed, rules), best)
-            _highs.solve(task, program(frame, task.deadline), {})
-            assert (task.best.makespan, task.best.bound) == (best, best), seed
+            context, data = loose_input(tiny_project(seed, rules), best)
+            highs.solve(context, program(data, context.stop), {})
+            assert (context.best.makespan, context.best.bound) == (best, best), seed
 
 
 @pytest.mark.parametrize(("program", "rules"), PROGRAMS, ids=FORMULATIONS)
 def test_the_warm_start_meets_every_row_under_every_rule(program, rules):
     for seed in seeds(120):
-        for frame in hinted_frames(tiny_project(seed, rules, size=6)):
-            built = program(frame, Deadline(60))
+        for data in hinted_inputs(tiny_project(seed, rules, size=6)):
+            built = program(data, Stop(60))
             for lower, value, upper in zip(built.lower, built.start, built.upper, strict=True):
                 assert lower <= value <= upper, seed
             for terms, least, most in built.rows:

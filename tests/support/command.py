@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from splitplan._cli import main
+from splitplan.cli.app import main
 
 
 class Outcome(NamedTuple):

@@ -1,12 +1,12 @@
-"""Hand-made and mid-sized projects, and tasks for calling an engine's parts directly."""
+"""Hand-made and mid-sized projects, and contexts for calling an engine's parts directly."""
 
 import random
 
 import splitplan as sp
-from splitplan._deadline import Deadline
-from splitplan._incumbent import Incumbent
-from splitplan._problem import prepare, to_plan
-from splitplan._task import Task
+from splitplan.engine.context import new_context
+from splitplan.engine.stop import Stop
+from splitplan.lowering.prepare import prepare
+from splitplan.lowering.traits import traits_of
 
 
 def single(duration=3, vacations=((2, 4),), **rules):
@@ -39,10 +39,10 @@ def busy(size, seed=0, splitting="free", stretch=1):
     return sp.Project(activities, resources, splitting=splitting)
 
 
-def task_for(project, start=None, seconds=60, gap=0.0):
-    """A task with no supervisor: only engines that keep time themselves stop by `seconds`."""
-    deadline = Deadline(seconds)
-    task = Task(Incumbent(prepare(project, start), deadline, gap), deadline, seed=0, workers=1)
+def context_for(project, start=None, seconds=60, gap=0.0):
+    """A context with no supervisor: only engines that keep time themselves stop by `seconds`."""
+    prepared = prepare(project, start)
+    context = new_context(prepared, traits_of(project), Stop(seconds), seed=0, workers=1, gap=gap)
     if start is not None:
-        task.offer(to_plan(task.best.problem, start))
-    return task
+        context.offer(prepared.solution_of(start))
+    return context

@@ -3,7 +3,7 @@
 import os
 import random
 
-from splitplan._io.native import project_from
+from splitplan.io.json_format import project_from
 
 RULES = (
     *("modes", "vacations", "budgets", "none", "free", "breaks", "parallel"),

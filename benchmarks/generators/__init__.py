@@ -1,0 +1,1 @@
+"""Random projects and vacations, and the indicators that describe them."""

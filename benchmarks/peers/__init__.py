@@ -1,0 +1,1 @@
+"""Other open solvers, run beside ours."""

@@ -1,0 +1,1 @@
+"""Runs engines and peers on sets of projects, and reports on them."""

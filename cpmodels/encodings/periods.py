@@ -1,0 +1,272 @@
+"""The `periods` encoding: one Boolean for each activity, mode and period.
+
+Starts and finishes are in the order encoding: chains of literals "started by t" and "finished by
+t". So links are clauses, which are the disaggregated precedence constraints of Christofides,
+Alvarez-Valdes and Tamarit (1987), and the linear relaxation is strong.
+"""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+
+from ortools.sat.python import cp_model
+
+from splitplan.arrays.instance import BREAKS, FREE, LIMITED, PARALLEL, UNSPLIT
+from splitplan.arrays.model_input import ActivityData, Arc, ModeData, ModelInput, parts_of
+from splitplan.engine.stop import Stop
+
+from .base import Expression, Literal, Model, Value
+
+_Periods = dict[int, Literal]
+
+
+class _Time:
+    """A time within a window, as literals that say "at or before t"."""
+
+    def __init__(self, model: Model, window: range, hint: int) -> None:
+        self.window = window
+        self.literals = [model.flag(hint <= time) for time in window[:-1]]
+        self._true, self._false = model.true, model.false
+        for earlier, later in pairwise(self.literals):
+            model.cp.add_implication(earlier, later)
+
+    def by(self, time: int) -> Literal:
+        offset = time - self.window.start
+        if offset < 0:
+            return self._false
+        return self.literals[offset] if offset < len(self.literals) else self._true
+
+    def value(self, value: Value) -> int:
+        return self.window[-1] - sum(map(value, self.literals))
+
+
+class PeriodsModel(Model):
+    """A finish may lie after the last period of work, where no rule can tell the difference.
+
+    A plainly `free` activity has no chain of starts: its chain of finishes stands in for that.
+    """
+
+    def __init__(self, data: ModelInput, stop: Stop) -> None:
+        super().__init__(data, stop)
+        self._starts: list[_Time] = []
+        self._finishes: list[_Time] = []
+        #: For each activity and mode: the parts that run in each open period.
+        self._parts: list[list[dict[int, Expression]]] = []
+        self._loads: defaultdict[tuple[int, int], list[tuple[Expression, int, int]]]
+        self._loads = defaultdict(list)
+        for activity in data.activities:
+            stop.check()
+            self._finishes.append(_Time(self, activity.finishes, activity.hint.finish))
+            self._starts.append(
+                self._finishes[-1]
+                if activity.is_plainly_free
+                else _Time(self, activity.starts, activity.hint.start)
+            )
+        for activity in data.activities:
+            stop.check()
+            self._add_work(activity)
+            self._links(activity)
+        self._capacity()
+        self._makespan()
+
+    def _add_work(self, activity: ActivityData) -> None:
+        self._parts.append([])
+        running: defaultdict[int, list[Literal]] = defaultdict(list)
+        for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True):
+            hinted_parts = activity.hinted_parts(mode)
+            works = {period: self.flag(period in hinted_parts) for period in mode.open_periods}
+            for period, literal in works.items():
+                running[period].append(literal)
+                if chosen is not self.true:
+                    self.cp.add_implication(literal, chosen)
+            self._release_and_deadline(activity, mode, chosen)
+            self._least_span(activity, mode, chosen)
+            parts = self._policy(activity, mode, chosen, works, hinted_parts)
+            self._parts[-1].append(parts)
+            for period, count in parts.items():
+                for resource, amount in mode.demands:
+                    most = amount * parts_of(activity, mode, period)
+                    self._loads[resource, period].append((count, amount, most))
+        for period, literals in running.items():
+            finished = self._finishes[activity.index].by(period)
+            for ready in self._may_work(activity, period) or [self.true]:
+                outside = (self.negated(ready), finished)
+                self.cp.add_at_most_one(literals + [x for x in outside if x is not self.false])
+
+    def _may_work(self, activity: ActivityData, period: int) -> list[Literal]:
+        """What must hold for an activity to work in a period, or before it."""
+        if not activity.is_plainly_free:
+            return [self._starts[activity.index].by(period)]
+        literals = [self._source(arc).by(period - arc.lag) for arc in activity.arcs]
+        return [literal for literal in literals if literal is not self.true]
+
+    def _source(self, arc: Arc) -> _Time:
+        return (self._starts if arc.from_start else self._finishes)[arc.before]
+
+    def _policy(
+        self,
+        activity: ActivityData,
+        mode: ModeData,
+        chosen: Literal,
+        works: _Periods,
+        hinted_parts: Counter[int],
+    ) -> dict[int, Expression]:
+        """The mode does its work as its policy allows. Returns the parts in each period."""
+        if mode.duration == 0:
+            if not activity.is_plainly_free:
+                self._milestone(activity, chosen)
+            return {}
+        if activity.has_far_links or activity.policy not in (FREE, PARALLEL):
+            self._exact_ends(activity, mode, chosen, works)
+        parts, restarts = works, 0
+        if activity.policy == UNSPLIT:
+            self._unsplit(activity, mode, chosen, works)
+        elif activity.policy == BREAKS:
+            self._breaks(activity, chosen, works)
+        elif activity.policy == PARALLEL:
+            parts = self._parallel(mode, works, hinted_parts)
+        elif activity.policy == LIMITED:
+            resumes = self._resumes(activity, works, hinted_parts)
+            self._max_splits(activity, resumes)
+            self._min_chunk(activity, mode, chosen, works, resumes)
+            restarts = self._restart(activity, resumes)
+        self.cp.add(cp_model.LinearExpr.sum([*parts.values()]) == mode.duration * chosen + restarts)
+        return parts
+
+    def _release_and_deadline(
+        self, activity: ActivityData, mode: ModeData, chosen: Literal
+    ) -> None:
+        """The window of the chosen mode, which lies between the two."""
+        ends = [(self._finishes, mode.finishes), (self._starts, mode.starts)]
+        for time, window in ends[: 1 if activity.is_plainly_free else 2]:
+            self.require([chosen], time[activity.index].by(window[-1]))
+            self.require([chosen, time[activity.index].by(window[0] - 1)])
+
+    def _least_span(self, activity: ActivityData, mode: ModeData, chosen: Literal) -> None:
+        """Redundant: to have finished, it must have started its duration in open periods ago."""
+        if activity.policy != PARALLEL and mode.duration:
+            periods = list(mode.open_periods)
+            for first, after in zip(periods, periods[mode.duration :], strict=False):
+                for ready in self._may_work(activity, first):
+                    self.require([chosen, self._finishes[activity.index].by(after)], ready)
+
+    def _milestone(self, activity: ActivityData, chosen: Literal) -> None:
+        start, finish = self._starts[activity.index], self._finishes[activity.index]
+        for time in range(activity.starts.start, activity.finishes.stop):
+            self.require([chosen, start.by(time)], finish.by(time))
+            self.require([chosen, finish.by(time)], start.by(time))
+
+    def _exact_ends(
+        self, activity: ActivityData, mode: ModeData, chosen: Literal, works: _Periods
+    ) -> None:
+        """There is work in the period of the start, and in the one before the finish."""
+        start, finish = self._starts[activity.index], self._finishes[activity.index]
+        for time in mode.starts:
+            self.require([chosen, start.by(time)], start.by(time - 1), works.get(time, self.false))
+        for time in mode.finishes:
+            last = works.get(time - 1, self.false)
+            self.require([chosen, finish.by(time)], finish.by(time - 1), last)
+
+    def _unsplit(
+        self, activity: ActivityData, mode: ModeData, chosen: Literal, works: _Periods
+    ) -> None:
+        """It finishes its duration after it starts."""
+        start, finish = self._starts[activity.index], self._finishes[activity.index]
+        for time in mode.starts:
+            self.require([chosen, start.by(time)], finish.by(time + mode.duration))
+        self._breaks(activity, chosen, works)
+
+    def _breaks(self, activity: ActivityData, chosen: Literal, works: _Periods) -> None:
+        """It works in every open period between its start and its finish."""
+        start, finish = self._starts[activity.index], self._finishes[activity.index]
+        for period, literal in works.items():
+            self.require([chosen, start.by(period)], finish.by(period), literal)
+
+    def _parallel(
+        self, mode: ModeData, works: _Periods, hinted_parts: Counter[int]
+    ) -> dict[int, Expression]:
+        parts = {}
+        for period, literal in works.items():
+            parts[period] = self.integer(range(mode.open_periods[period] + 1), hinted_parts[period])
+            self.cp.add(parts[period] >= literal)
+            self.cp.add(parts[period] <= mode.open_periods[period] * literal)
+        return parts
+
+    def _resumes(
+        self, activity: ActivityData, works: _Periods, hinted_parts: Counter[int]
+    ) -> _Periods:
+        """For each period, whether a segment other than the first opens in it."""
+        resumes = {}
+        for period, literal in works.items():
+            opens = period in hinted_parts and period - 1 not in hinted_parts
+            resumes[period] = self.flag(opens and period > activity.hint.start)
+            idle = self.negated(works.get(period - 1, self.false))
+            conditions = [literal, idle, self._starts[activity.index].by(period - 1)]
+            self.require(conditions, resumes[period])
+            for condition in conditions:
+                self.require([resumes[period]], condition)
+        return resumes
+
+    def _max_splits(self, activity: ActivityData, resumes: _Periods) -> None:
+        if activity.max_pieces <= len(resumes):
+            self.cp.add(sum(resumes.values()) < activity.max_pieces)
+
+    def _min_chunk(
+        self,
+        activity: ActivityData,
+        mode: ModeData,
+        chosen: Literal,
+        works: _Periods,
+        resumes: _Periods,
+    ) -> None:
+        """A segment goes on for a chunk of work, after any restart."""
+        start, chunk = self._starts[activity.index], min(activity.min_chunk, mode.duration)
+        for period, resume in resumes.items():
+            self.stop.check()
+            for later in range(period + 1, period + chunk):
+                first = [chosen, start.by(period)]
+                self.require(first, start.by(period - 1), works.get(later, self.false))
+            for later in range(period + 1, period + activity.restart + chunk):
+                self.require([resume], works.get(later, self.false))
+                if later not in works:
+                    break
+
+    def _restart(self, activity: ActivityData, resumes: _Periods) -> Expression:
+        """The periods spent on restarts."""
+        return activity.restart * sum(resumes.values())
+
+    def _links(self, activity: ActivityData) -> None:
+        for arc in activity.arcs:
+            theirs = self._source(arc)
+            ours = (self._finishes if arc.to_finish else self._starts)[activity.index]
+            for time in range(
+                ours.window.start, min(ours.window.stop, theirs.window[-1] + arc.lag)
+            ):
+                self.require([ours.by(time)], theirs.by(time - arc.lag))
+
+    def _capacity(self) -> None:
+        """Work in a period fits what the vacations leave of each resource."""
+        for (resource, period), loads in self._loads.items():
+            self.stop.check()
+            counts, amounts, most = zip(*loads, strict=True)
+            capacity = int(self.data.capacity[resource, period])
+            if sum(most) > capacity:
+                self.cp.add(cp_model.LinearExpr.weighted_sum(counts, amounts) <= capacity)
+
+    def _makespan(self) -> None:
+        data = self.data
+        if data.bound < data.horizon:
+            hint = data.start.makespan if data.start else 0
+            makespan = _Time(self, range(data.bound, data.horizon + 1), hint)
+            for activity in data.activities:
+                if activity.may_end_last:
+                    self.stop.check()
+                    for time in makespan.window[:-1]:
+                        self.require([makespan.by(time)], self._finishes[activity.index].by(time))
+            self.cp.minimize(data.horizon - cp_model.LinearExpr.sum(makespan.literals))
+
+    def _placement(
+        self, activity: ActivityData, position: int, value: Value
+    ) -> tuple[int, list[int]]:
+        parts = self._parts[activity.index][position]
+        periods = [period for period, count in parts.items() for _ in range(value(count))]
+        return (periods[0] if periods else self._starts[activity.index].value(value)), periods

@@ -1,0 +1,1 @@
+"""The exact engines that need no solver library: `tree` and `delay`."""

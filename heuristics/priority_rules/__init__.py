@@ -1,0 +1,1 @@
+"""The priority-rule heuristics of the literature: `mrs` and `nhsp`."""

@@ -1,0 +1,1 @@
+"""Simulated annealing over an activity list, modes and split points."""

@@ -1,0 +1,1 @@
+"""Beam search that fills one period after another."""

@@ -1,0 +1,141 @@
+"""`search`: simulated annealing, which takes turns with a beam search where that applies.
+
+Each worker has an annealing chain and a beam search of its own. They meet only in the incumbent,
+which sets the makespan that all of them aim below. Turns are measured in work done and not in
+seconds, so with one worker and the option `schedules` the seed decides the result.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
+
+from splitplan.arrays.energy import Prices, energy_bound, find_prices
+from splitplan.arrays.features import Feature, Traits
+from splitplan.arrays.instance import NEVER
+from splitplan.engine.context import EngineContext
+from splitplan.engine.threads import together
+
+from .annealing.annealer import Annealer
+from .beam.driver import BeamSearch, beam_applies
+from .initial_modes import balanced_solutions
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """How a worker divides its effort."""
+
+    #: The first cooling cycle has this many sweeps, or fewer if those would pass so many
+    #: activities in all. Each later cycle is `cycle_growth` times as long as the one before.
+    first_cycle_sweeps: int = 20
+    first_cycle_activities: int = 5000
+    cycle_growth: int = 3
+    #: The last cycle is planned to cool down within this share of the time left.
+    last_cycle_share: float = 0.97
+    #: The beam's first share of effort, for each unit of the annealer's. Resources count as
+    #: tight if the energy bound is above `tight_resources` of the makespan.
+    beam_share_if_tight: float = 1.0
+    beam_share: float = 0.25
+    tight_resources: float = 0.7
+    #: The share is multiplied by these when the makespan falls in a turn of the beam, or of the
+    #: annealer. It stays between a fraction of the first share and an absolute most.
+    beam_gain: float = 1.3
+    beam_loss: float = 0.9
+    least_beam_fraction: float = 0.6
+    most_beam_share: float = 3.0
+    #: With `schedules`: the attempts at a first choice of modes within the budgets.
+    start_attempts: int = 10
+
+
+_TUNING = SearchParameters()
+
+
+def run(context: EngineContext) -> None:
+    _find_a_start(context)
+    best = context.best
+    solution = best.solution or best.late
+    if solution is None or best.settled or not len(solution.mode):
+        return
+    prices = find_prices(context.instance, solution.makespan)
+    if "schedules" not in context.notes.stats:  # The first search of this solve.
+        context.notes.stats["schedules"] = 0
+        for balanced in balanced_solutions(context, prices, solution.makespan):
+            context.offer(balanced)
+    schedules = context.options["schedules"]
+    quota = NEVER if schedules is None else -(-schedules // context.workers)
+    together(context.stop, *[partial(_work, context, prices, quota)] * context.workers)
+
+
+def uses(traits: Traits) -> list[str]:
+    """The beam search is compiled with `repack`, and only for projects that can use it."""
+    return ["nhsp", "repack"] if Feature.FREE in traits.features else ["nhsp"]
+
+
+def warm_up(context: EngineContext) -> None:
+    """The sample is solved at once, so the annealer is called directly."""
+    context.delegate("nhsp")
+    solution = context.best.solution
+    assert solution is not None
+    annealer = Annealer(context, solution, find_prices(context.instance, solution.makespan), 0)
+    annealer.begin_cycle(1)
+    annealer.step(1)
+
+
+def _find_a_start(context: EngineContext) -> None:
+    """Tight budgets can take several attempts."""
+    timed = context.options["schedules"] is None
+    for attempt in count() if timed else range(_TUNING.start_attempts):
+        best = context.best
+        if best.solution or best.late or best.infeasible or (attempt and context.stop.reached):
+            return
+        replace(context, seed=context.seed + attempt).delegate("nhsp")
+        if not len(context.instance.budget):
+            return
+
+
+def _work(context: EngineContext, prices: Prices, quota: int) -> None:
+    """One worker, until the stop or until it has tried `quota` schedules."""
+    best, stop, stream = context.best, context.stop, context.notes.new_stream()
+    solution = best.solution or best.late
+    assert solution is not None
+    if stop.reached:
+        return
+    annealer = Annealer(context, solution, prices, stream)
+    beam = BeamSearch(context, prices, stream)
+    has_beam = beam_applies(context.instance, solution.makespan)
+    tight = energy_bound(context.instance, prices) > _TUNING.tight_resources * solution.makespan
+    share = _TUNING.beam_share_if_tight if tight else _TUNING.beam_share
+    least_share = _TUNING.least_beam_fraction * share
+    # The annealer's effort earns the beam credit, which the beam's own effort spends.
+    credit, sweeps, began = 0.0, 0, 0.0
+    while not stop.reached and (left := quota - beam.schedules) > annealer.trials:
+        before = context.best
+        if has_beam and before.solution is not None and credit > 0:
+            effort = beam.effort
+            beam.step()
+            credit -= beam.effort - effort
+            if context.best.makespan < before.makespan:
+                share = min(_TUNING.most_beam_share, share * _TUNING.beam_gain)
+            continue
+        if annealer.cycle_over:
+            pace = sweeps / (stop.elapsed - began) if quota == NEVER else 0
+            sweeps = _next_cycle(sweeps, pace, stop.remaining, len(solution.mode))
+            began = stop.elapsed
+            annealer.begin_cycle(sweeps)
+        effort = annealer.effort
+        annealer.step(left)
+        credit += share * (annealer.effort - effort)
+        if context.best.makespan < before.makespan:
+            share = max(least_share, share * _TUNING.beam_loss)
+    context.notes.count("schedules", annealer.trials + beam.schedules)
+
+
+def _next_cycle(last: int, pace: float, seconds: float, size: int) -> int:
+    """The sweeps of the next cycle, after one of `last` sweeps at `pace` sweeps a second.
+
+    If the one after it would not fit the time left, this one is the last and takes all of that.
+    """
+    first = max(2, min(_TUNING.first_cycle_sweeps, _TUNING.first_cycle_activities // size))
+    sweeps = last * _TUNING.cycle_growth if last else first
+    if pace and sweeps * (1 + _TUNING.cycle_growth) > pace * seconds:
+        return max(2, int(_TUNING.last_cycle_share * pace * seconds))
+    return sweeps

@@ -1,0 +1,1 @@
+"""Schedule generation schemes: from an order of activities and their modes to a schedule."""

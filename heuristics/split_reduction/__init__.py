@@ -1,0 +1,1 @@
+"""The last passes of a solve, which remove splits and keep the makespan."""

@@ -1,0 +1,1 @@
+"""The solvers that take a program: HiGHS directly, and any other through PuLP."""

@@ -1,0 +1,1 @@
+"""Lower bounds from linear programs, each of which refutes a trial makespan."""

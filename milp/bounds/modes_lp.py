@@ -1,0 +1,88 @@
+"""The part that the LP bounds share: a fractional choice of modes, within the budgets.
+
+With x[m] the weight of mode m, and s a shortfall that keeps the LP feasible:
+
+    sum of x[m] over the modes of j = 1                 for each activity j
+    sum of cost[m, b] * x[m] <= (1 + s) * budget[b]     for each budget b
+    x >= 0, s >= 0, and x[m] = 0 for the modes that the time windows rule out
+
+Any schedule within the windows is a solution with s = 0. Mode groups are relaxed.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from splitplan.arrays.instance import Instance, per_activity
+from splitplan.arrays.windows import Windows
+from splitplan.common.compiler import Array
+from splitplan.engine.stop import Stop
+
+from ..backends.highs_process import new_highs
+from ..formulations.program import INFINITY
+
+
+class ModesLp:
+    """Minimises the shortfall.
+
+    The columns start with one for each mode, then the shortfall. The rows start with one for
+    each activity, then the budgets.
+    """
+
+    def __init__(self, instance: Instance, stop: Stop) -> None:
+        self.instance, self.stop = instance, stop
+        self.highs: Any = new_highs({"threads": 1, "presolve": "off"}, lambda: stop.reached)
+        self.count = count = len(instance.modes)
+        self.highs.addVars(count + 1, np.zeros(count + 1), np.full(count + 1, INFINITY))
+        self.highs.changeColCost(count, 1.0)
+        firsts = instance.activities["first_mode"].astype(np.int32)
+        ones = np.ones(len(firsts))
+        self.highs.addRows(len(firsts), ones, ones, count, firsts, np.arange(count), np.ones(count))
+        self._shares = instance.cost / np.maximum(instance.budget, 1)
+        self.add_limits(self._shares.T)
+
+    def add_limits(self, shares: Array) -> None:
+        """For each row of `shares`: the modes take at most 1, plus the shortfall."""
+        matrix = np.hstack([shares, np.full((len(shares), 1), -1.0)])
+        rows, columns = np.nonzero(matrix)
+        starts = np.searchsorted(rows, np.arange(len(shares)))
+        lower, upper = np.full(len(shares), -INFINITY), np.ones(len(shares))
+        self.highs.addRows(
+            len(shares), lower, upper, len(rows), starts, columns, matrix[rows, columns]
+        )
+
+    def allow(self, windows: Windows) -> None:
+        """Use only the modes that the windows leave."""
+        upper = np.where(windows.usable, INFINITY, 0.0)
+        self.highs.changeColsBounds(self.count, np.arange(self.count), np.zeros(self.count), upper)
+
+    def solve(self) -> tuple[Array, Array]:
+        """The column values, and the prices of the rows after those of the activities."""
+        self.stop.check()
+        self.highs.run()
+        if (
+            self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+            and not self.stop.reached
+        ):
+            self.highs.clearSolver()  # The basis has gone bad.
+            self.highs.run()
+        self.stop.check()
+        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError(f"HiGHS stopped with {self.highs.getModelStatus().name}")
+        solution = self.highs.getSolution()
+        prices = -np.array(solution.row_dual)[len(self.instance.activities) :]
+        return np.array(solution.col_value), np.maximum(prices, 0)
+
+    def is_refuted(self, windows: Windows, values: Array, worth: float, prices: Array) -> bool:
+        """Whether dual prices prove that there is no schedule: a Lagrangian bound.
+
+        The caller has priced its own rows, so that the `values` of any schedule's modes sum to at
+        most `worth`. The budgets are added at their `prices`. If the cheapest mode of each activity
+        together exceeds that, no schedule exists. This holds for any prices from 0 up, so the proof
+        does not rest on the solver's tolerances.
+        """
+        budgets = prices[: self._shares.shape[1]]
+        values = np.where(windows.usable, values + self._shares @ budgets, np.inf)
+        least = per_activity(self.instance, np.minimum, values)
+        return least.sum() > (worth + budgets.sum()) * (1 + 1e-9) + 1e-9

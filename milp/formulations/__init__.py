@@ -1,0 +1,1 @@
+"""The time-indexed integer programs of a project."""

@@ -1,0 +1,119 @@
+"""The `corrected` formulation: the time-indexed model of Buddhakulsomsiri and Kim (2006).
+
+Periods count from 1, as in the papers, so an activity over [s, e) has first period s + 1 and
+last period e. Faghih-Mohammadi et al. made the sink's first period the objective: that is the
+makespan plus one. They left milestones unconstrained; here a milestone's last period is the
+one before its first. With work[m, t] = 1 if mode m runs in period t:
+
+    minimise first[sink], under one mode for each activity, mode groups, budgets and
+
+    sum over t of work[m, t] = duration[m] * mode[m]                      (3)
+    t * work[m, t] <= last[j]                                             (4)
+    first[j] <= t * work[m, t] + M * (1 - work[m, t])                     (5)
+    last[i] + 1 + lag <= first[j]                    for a link i -> j    (6)
+    sum of demand[m, r] * work[m, t] <= capacity[r, t]                    (7)
+    last[j] - first[j] + 1 >= sum of duration[m] * mode[m] over j's modes
+"""
+
+from collections import defaultdict
+
+from splitplan.arrays.instance import UNSPLIT
+from splitplan.arrays.model_input import ActivityData, ModelInput
+from splitplan.engine.stop import Stop
+
+from .program import INFINITY, Program, plus
+
+
+class CorrectedProgram(Program):
+    """Equation numbers are those of the 2006 paper."""
+
+    offset = 1
+
+    def __init__(self, data: ModelInput, stop: Stop) -> None:
+        super().__init__(data, stop)
+        self._firsts: list[int] = []
+        self._lasts: list[int] = []
+        self._works: list[list[dict[int, int]]] = []
+        for activity in data.activities:
+            self._release_and_deadline(activity)
+            self._duration(activity)
+            self._first_and_last_period(activity)
+            self._span(activity)
+        for activity in data.activities:
+            self._links(activity)
+        self._capacity()
+        self._sink()
+
+    def _release_and_deadline(self, activity: ActivityData) -> None:
+        """The first and last period keep to the window, which lies between the two."""
+        starts, finishes, hint = activity.starts, activity.finishes, activity.hint
+        first = self.column(
+            f"first_{activity.index}", hint.start + 1, starts[0] + 1, starts[-1] + 1
+        )
+        self._firsts.append(first)
+        self._lasts.append(
+            self.column(f"last_{activity.index}", hint.finish, finishes[0], finishes[-1])
+        )
+
+    def _duration(self, activity: ActivityData) -> None:
+        """(3): the chosen mode works for its duration."""
+        self._works.append([])
+        for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True):
+            hinted_parts = activity.hinted_parts(mode)
+            works = {
+                time + 1: self.column(
+                    f"work_{activity.index}_{mode.user_mode}_{time + 1}", time in hinted_parts
+                )
+                for time in mode.open_periods
+            }
+            self._works[-1].append(works)
+            self.row([*plus(works.values()), (chosen, -mode.duration)], 0, 0)
+
+    def _first_and_last_period(self, activity: ActivityData) -> None:
+        """(4) and (5), where the horizon plus one is large enough for M."""
+        big = self.data.horizon + 1
+        for works in self._works[activity.index]:
+            for period, column in works.items():
+                self.row([(column, period), (self._lasts[activity.index], -1)])
+                self.row([(self._firsts[activity.index], 1), (column, big - period)], most=big)
+
+    def _span(self, activity: ActivityData) -> None:
+        """From first to last period is at least the duration; under `none`, exactly that."""
+        modes = zip(activity.modes, self.chosen[activity.index], strict=True)
+        span = [(self._lasts[activity.index], 1), (self._firsts[activity.index], -1)]
+        span += [(chosen, -mode.duration) for mode, chosen in modes]
+        self.row(span, -1, -1 if activity.policy == UNSPLIT else INFINITY)
+
+    def _links(self, activity: ActivityData) -> None:
+        """(6), with a lag."""
+        for arc in activity.arcs:
+            self.row(
+                [(self._lasts[arc.before], 1), (self._firsts[activity.index], -1)],
+                most=-1 - arc.lag,
+            )
+
+    def _capacity(self) -> None:
+        """(7): work in a period fits what the vacations leave of each resource."""
+        loads = defaultdict(list)
+        for activity in self.data.activities:
+            for mode, works in zip(activity.modes, self._works[activity.index], strict=True):
+                for resource, amount in mode.demands:
+                    for period, column in works.items():
+                        loads[resource, period].append((column, amount))
+        for (resource, period), terms in loads.items():
+            self.row(terms, most=int(self.data.capacity[resource, period - 1]))
+
+    def _sink(self) -> None:
+        data = self.data
+        hint = data.start.makespan + 1 if data.start else 0
+        self.objective = self.column("first_sink", hint, data.bound + 1, data.horizon + 1)
+        for activity in data.activities:
+            if activity.may_end_last:
+                self.row([(self._lasts[activity.index], 1), (self.objective, -1)], most=-1)
+
+    def _placement(
+        self, activity: ActivityData, position: int, values: list[int]
+    ) -> tuple[int, list[int]]:
+        works = self._works[activity.index][position]
+        periods = [period - 1 for period, column in works.items() if values[column]]
+        return values[self._firsts[activity.index]] - 1, periods

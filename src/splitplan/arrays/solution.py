@@ -1,0 +1,57 @@
+"""A schedule as arrays: the form in which engines report it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from splitplan.common.compiler import Array
+
+from .instance import offsets
+
+
+class Solution(NamedTuple):
+    """A schedule as arrays. Activity j works in `periods[first[j] : first[j + 1]]`.
+
+    The periods are in order. They include restarts, and repeat where parts run in parallel.
+    """
+
+    mode: Array
+    start: Array
+    finish: Array
+    first: Array
+    periods: Array
+
+    @property
+    def makespan(self) -> int:
+        return int(self.finish.max(initial=0))
+
+    @property
+    def splits(self) -> int:
+        return int(np.count_nonzero((np.diff(self.periods) > 1) & (np.diff(self.owners()) == 0)))
+
+    def owners(self) -> Array:
+        """The activity of each entry of `periods`."""
+        return np.repeat(np.arange(len(self.mode)), np.diff(self.first))
+
+    def periods_of(self, activity: int) -> list[int]:
+        return self.periods[self.first[activity] : self.first[activity + 1]].tolist()
+
+
+def solution_of(rows: list[tuple[int, int, list[int]]]) -> Solution:
+    """A solution from each activity's (mode, start, periods). Only a milestone needs its start."""
+    return Solution(
+        mode=np.array([mode for mode, _, _ in rows], np.int64),
+        start=np.array([min(periods, default=start) for _, start, periods in rows], np.int64),
+        finish=np.array([max(p, default=start - 1) + 1 for _, start, p in rows], np.int64),
+        first=offsets([len(periods) for _, _, periods in rows]),
+        periods=np.array([t for _, _, periods in rows for t in sorted(periods)], np.int64),
+    )
+
+
+def mirrored_solution(solution: Solution, end: int) -> Solution:
+    """The solution with time running backward from `end`."""
+    periods = end - 1 - solution.periods
+    periods = periods[np.lexsort((periods, solution.owners()))]
+    return Solution(
+        solution.mode, end - solution.finish, end - solution.start, solution.first, periods
+    )

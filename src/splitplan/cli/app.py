@@ -1,0 +1,60 @@
+"""The `splitplan` command.
+
+Exit codes: 0 a schedule, 1 none or a failed verification, 2 bad input.
+"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from splitplan import __version__
+from splitplan.common.errors import InputError, UnsupportedError
+
+from . import experiments, generating, projects
+from .console import messages_to_stderr, say
+from .flag_groups import with_flag_groups
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    projects.solve,
+    projects.verify,
+    projects.convert,
+    generating.generate,
+    experiments.benchmark,
+    experiments.study,
+):
+    app.command()(with_flag_groups(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"splitplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Shortest project schedules with modes, vacations and splitting."""
+
+
+def main() -> None:
+    """Run the command, turning bad input into one message."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with messages_to_stderr():
+            app(prog_name="splitplan")
+    except (InputError, UnsupportedError) as error:
+        say(f"error: {error}")
+        sys.exit(2)

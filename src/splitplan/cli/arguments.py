@@ -1,0 +1,72 @@
+"""The flags that several commands share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from splitplan.io.reading import read
+from splitplan.model import Project
+
+ProjectFile = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="A project: .json, .csv, .xlsx, .sm, .mm, .rcp or .prb."),
+]
+TimeLimit = Annotated[float, typer.Option(metavar="S", help="Seconds for a solve.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Threads for a solve. [default: the cores, up to 8]")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random choices.")]
+Policy = Annotated[
+    str | None,
+    typer.Option(metavar="P", help="For every activity: none, free, breaks or parallel."),
+]
+NoBudgets = Annotated[bool, typer.Option("--no-budgets", help="Drop non-renewable resources.")]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Solves at a time. [default: cores / workers]")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+@dataclass(frozen=True)
+class TableFlags:
+    """How to read a task list and its team. Every command that reads a project has these."""
+
+    team: Annotated[Path | None, _flag("--team", "FILE", "The team list: .csv or .xlsx.")] = None
+    start: Annotated[str | None, _flag("--start", "DATE", "The first day, such as 2027-01-04.")] = (
+        None
+    )
+    week: Annotated[str | None, _flag("--week", "DAYS", "The working week. [default: Mon-Fri]")] = (
+        None
+    )
+    holidays: Annotated[
+        list[str] | None, _flag("--holidays", "DATE,DATE", "Days without work.")
+    ] = None
+    country: Annotated[
+        str | None, _flag("--country", "CODE", "Its public holidays: US, or DE-BY.")
+    ] = None
+    date_order: Annotated[
+        str | None, _flag("--date-order", "dmy|mdy", "For dates like 04/01/2027.")
+    ] = None
+    encoding: Annotated[str | None, _flag("--encoding", "NAME", "Of text that is not Unicode.")] = (
+        None
+    )
+
+    def read(self, file: Path, no_budgets: bool) -> Project:
+        """The project in `file`, before any --splitting."""
+        return read(
+            file,
+            budgets=not no_budgets,
+            team=self.team,
+            start=self.start,
+            week=self.week,
+            holidays=[day for listed in self.holidays or () for day in listed.split(",")],
+            country=self.country,
+            date_order=self.date_order,
+            encoding=self.encoding,
+        )

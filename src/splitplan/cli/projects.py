@@ -1,0 +1,150 @@
+"""The commands on one project: solve, verify and convert."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from splitplan.common.errors import InputError, counted, located
+from splitplan.common.files import decode, read_bytes
+from splitplan.engine.options import parse_options
+from splitplan.engine.registry import ENGINES
+from splitplan.io import json_format
+from splitplan.io.reading import read_result
+from splitplan.io.writing import check_output, write
+from splitplan.reports import rows
+from splitplan.reports.result import Result
+from splitplan.solver import api
+from splitplan.solver.request import WarmStartError, as_solved
+
+from . import arguments as flags
+from .console import live_progress, print_json, print_table, printable, say
+
+
+def solve(
+    file: flags.ProjectFile,
+    engine: Annotated[str, typer.Option(metavar="E", help=", ".join(ENGINES) + ".")] = "auto",
+    time_limit: flags.TimeLimit = 10,
+    workers: flags.Workers = None,
+    seed: flags.Seed = 0,
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
+    warm_start: Annotated[
+        Path | None, typer.Option(metavar="RESULT", help="A result file to start from.")
+    ] = None,
+    no_warm_start: Annotated[
+        bool, typer.Option("--no-warm-start", help="Start an exact engine from nothing.")
+    ] = False,
+    gap: Annotated[float, typer.Option(metavar="G", help="Stop at this gap, such as 0.02.")] = 0,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="K=V", help="A setting of the engine; repeatable.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result format.")] = False,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help=".json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.",
+        ),
+    ] = None,
+    *,
+    table: flags.TableFlags,
+) -> None:
+    """Find the shortest schedule. Ctrl-C gives the best one so far."""
+    if warm_start and no_warm_start:
+        raise InputError("give --warm-start or --no-warm-start, not both.")
+    for path in output or ():
+        check_output(path)
+        _keep_inputs(path, file, table.team)
+    project = table.read(file, no_budgets)
+    start: Result | Literal[False] | None = False if no_warm_start else None
+    if warm_start:
+        start = read_result(warm_start)
+    try:
+        with live_progress() as callback:
+            result = api.solve(
+                project,
+                engine=engine,
+                time_limit=time_limit,
+                workers=workers,
+                seed=seed,
+                splitting=splitting,
+                warm_start=start,
+                options=parse_options(option),
+                gap=gap,
+                callback=callback,
+            )
+    except WarmStartError as error:
+        raise InputError(f"{warm_start}: {error}") from None
+    if result.stats.get("interrupted"):
+        say("Interrupted: this is the best so far.")
+    try:
+        for path in output or ():
+            if result.schedule is not None or path.suffix.lower() == ".json":
+                write(result, path)
+            else:
+                say(f"{path} was not written: there is no schedule.")
+    finally:
+        _show(result, as_json)
+    raise typer.Exit(result.schedule is None)
+
+
+def _keep_inputs(output: Path, *inputs: Path | None) -> None:
+    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
+        raise InputError(f"{output}: this is the input file. Write to another.")
+
+
+def _show(result: Result, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+        return
+    if result.schedule is not None:
+        print_table(rows.as_text(rows.by_task(result)))
+        print()
+    print(printable(rows.summary(result)))
+
+
+def verify(
+    file: flags.ProjectFile,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result file.")],
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
+    *,
+    table: flags.TableFlags,
+) -> None:
+    """Check a result against its project, and list every rule it breaks."""
+    project = table.read(file, no_budgets)
+    with located(str(result)):
+        claims = json_format.parse(decode(read_bytes(result)))
+        stored = json_format.result_from(claims)
+    faults = api.verify(project, stored, splitting)
+    if stored.makespan is not None and claims.get("makespan") not in (None, stored.makespan):
+        faults.append(f"the makespan is given as {claims['makespan']}, but is {stored.makespan}.")
+    if claims.get("end_date") not in (None, str(stored.end_date)):
+        faults.append(f"the end date is given as {claims['end_date']}, but is {stored.end_date}.")
+    if faults:
+        print(printable("\n".join([f"not valid: {counted(len(faults), 'violation')}", *faults])))
+        raise typer.Exit(1)
+    print(f"valid: makespan {stored.makespan}, {counted(stored.splits, 'split')}")
+
+
+def convert(
+    file: flags.ProjectFile,
+    output: Annotated[Path, typer.Argument(metavar="OUT", help="The project JSON to write.")],
+    splitting: flags.Policy = None,
+    no_budgets: flags.NoBudgets = False,
+    fixed_work: Annotated[
+        bool, typer.Option("--fixed-work", help="Turn duration x demand into fixed work.")
+    ] = False,
+    *,
+    table: flags.TableFlags,
+) -> None:
+    """Write any project as project JSON."""
+    _keep_inputs(output, file, table.team)
+    project = as_solved(table.read(file, no_budgets), splitting)
+    if fixed_work:
+        with located(str(file)):
+            project = project.with_fixed_work()
+    write(project, output)

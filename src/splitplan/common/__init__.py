@@ -1,0 +1,1 @@
+"""What every package may use: errors, size limits, checks of values, files and the compiler."""

@@ -1,0 +1,111 @@
+"""The engine contract. An engine is a module with these functions:
+
+run(context)      Search until `context.stop`, and report through `context` as it goes.
+warm_up(context)  Only if it has compiled code: call all of that on the tiny sample given.
+uses(traits)      Only if it delegates: the engines to compile before the clock starts.
+"""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from splitplan.arrays.features import Traits
+from splitplan.arrays.instance import Instance
+from splitplan.arrays.solution import Solution
+from splitplan.common.errors import InputError
+from splitplan.lowering.prepared import Prepared
+
+from . import registry
+from .incumbent import Incumbent, Snapshot
+from .notes import Notes
+from .stop import Stop
+
+_log = logging.getLogger("splitplan")
+
+
+class TooLargeError(Exception):
+    """A model would not fit the time or the memory, and is not built."""
+
+
+@dataclass(frozen=True)
+class EngineContext:
+    """All that an engine gets."""
+
+    traits: Traits
+    incumbent: Incumbent
+    notes: Notes
+    stop: Stop
+    seed: int
+    workers: int
+    #: The engine's name in the registry, and all of its options.
+    name: str = "start"
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def instance(self) -> Instance:
+        """The problem to solve."""
+        return self.incumbent.prepared.instance
+
+    @property
+    def unreduced(self) -> Instance:
+        """The same with every mode that the user gave, and no calendar."""
+        return self.incumbent.prepared.unreduced
+
+    @property
+    def best(self) -> Snapshot:
+        """The best schedule and bound as of now. Read it again to see what has changed."""
+        return self.incumbent.snapshot
+
+    def offer(self, solution: Solution) -> None:
+        """Report a schedule. It may miss deadlines, but must keep every other rule."""
+        self.incumbent.offer(solution, self.name)
+
+    def raise_bound(self, bound: int) -> None:
+        """Report the proof that no schedule ends before `bound`.
+
+        Past a valid horizon, that is the proof that there is no schedule.
+        """
+        self.incumbent.raise_bound(bound, self.name)
+
+    def prove_infeasible(self) -> None:
+        """Report the proof that there is no schedule of any length."""
+        self.incumbent.prove_infeasible()
+
+    def delegate(
+        self, name: str, seconds: float = float("inf"), workers: int = 0, /, **options: Any
+    ) -> bool:
+        """Run a registered engine for at most `seconds`, on `workers` threads or else on all.
+
+        Returns False if it does not support the project, or if it failed, which is a warning.
+        """
+        engine = registry.find(name)
+        settings = engine.defaults() | options
+        if not engine.can_solve(self.traits, settings):
+            return False
+        with self.stop.within(seconds) as stop:
+            context = replace(
+                self, stop=stop, workers=workers or self.workers, name=name, options=settings
+            )
+            try:
+                registry.load(engine)(context)
+            except TimeoutError:
+                pass
+            except InputError:
+                raise
+            except TooLargeError as error:
+                self.notes.warnings.append(f'"{name}" was not run: {error}')
+                return False
+            except Exception as error:
+                _log.debug("%s failed", name, exc_info=True)
+                self.notes.warnings.append(f'"{name}" failed: {type(error).__name__}: {error}')
+                return False
+        return True
+
+
+def new_context(
+    prepared: Prepared, traits: Traits, stop: Stop, seed: int, workers: int, gap: float = 0.0
+) -> EngineContext:
+    """The context of a solve that has found nothing yet. It triggers `stop` once settled."""
+    notes = Notes()
+    return EngineContext(traits, Incumbent(prepared, stop, notes, gap), notes, stop, seed, workers)

@@ -1,0 +1,32 @@
+"""What an engine does before it builds an exact model: find its windows, and check its size."""
+
+from typing import NamedTuple
+
+from splitplan.arrays.windows import Windows, time_windows
+
+from .context import EngineContext, TooLargeError
+from .incumbent import Snapshot
+
+
+class SizeLimit(NamedTuple):
+    """The largest model that an engine builds: for each second left, and at all."""
+
+    per_second: int
+    most: int
+
+
+def windows_for(context: EngineContext, best: Snapshot) -> Windows | None:
+    """Windows that hold the schedule of `best`. If they refute the horizon, that is reported."""
+    horizon = best.target if best.solution is None else best.makespan
+    windows = time_windows(context.instance, horizon)
+    if windows is None:
+        context.raise_bound(horizon + 1)
+    return windows
+
+
+def check_size(context: EngineContext, size: int, limit: SizeLimit) -> None:
+    """Refuse a model of `size` parts that is too large for the memory, or for the time left."""
+    if size > limit.most:
+        raise TooLargeError(f"its model, of about {size:,} parts, is too large for the memory.")
+    if size > limit.per_second * max(context.stop.remaining, 2):
+        raise TooLargeError(f"its model, of about {size:,} parts, is too large for the time limit.")

@@ -1,0 +1,189 @@
+"""The engines: what each supports, its options, and where to load it from."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+from splitplan.arrays.features import Feature, Traits
+from splitplan.common.checks import choice, flag
+from splitplan.common.errors import UnsupportedError, listing
+
+from .declaration import Engine
+from .options import ANYTHING, PATH, Option, count, one_of, share, switch
+
+# Each set names its features. A new Feature is in none of them, so every engine refuses it until
+# it is added to what that engine supports.
+_BASICS = frozenset({Feature.NONE, Feature.FREE, Feature.BUDGETS, Feature.MODE_GROUP, Feature.WORK})
+_MODES_AND_VACATIONS = _BASICS | {Feature.MODES, Feature.VACATIONS}
+_WITH_TIME_LIMITS = _MODES_AND_VACATIONS | {Feature.RELEASE, Feature.DEADLINE, Feature.LAGS}
+_GENERAL = _WITH_TIME_LIMITS | {
+    Feature.BREAKS,
+    Feature.PARALLEL,
+    Feature.LINK_TYPES,
+    Feature.MAX_SPLITS,
+    Feature.MIN_CHUNK,
+    Feature.RESTART,
+}
+
+TREE_RULES = (
+    *("data_reduction", "time_window", "non_delayability", "duplicates"),
+    *("backtrack_level", "extended_window", "initial_solution"),
+    *("equal_starts", "start_order", "critical_path", "order_swap", "immediate_selection"),
+    *("dominance", "energy"),
+)
+_MEGABYTES = count(256, most=1_000_000)
+
+ENGINES = {
+    engine.name: engine
+    for engine in (
+        Engine("auto", "splitplan.solver.portfolio", supports=_GENERAL, exact=True, repacks=True),
+        Engine(
+            "cpsat",
+            "splitplan.cpmodels.engine",
+            supports=_GENERAL,
+            exact=True,
+            start_effort=200,
+            options={"encoding": one_of("units", "periods"), "log": PATH},
+        ),
+        Engine(
+            "milp",
+            "splitplan.milp.engine",
+            supports=_GENERAL,
+            exact=True,
+            start_effort=500,
+            options={
+                "formulation": one_of("corrected", "tight", default="tight"),
+                "solver": ANYTHING,
+                "export": PATH,
+                "log": PATH,
+                "bounds": Option(None, flag),
+            },
+            variants={("formulation", "corrected"): _WITH_TIME_LIMITS},
+        ),
+        Engine(
+            "tree",
+            "splitplan.heuristics.branch_and_bound.tree.engine",
+            supports=_MODES_AND_VACATIONS,
+            exact=True,
+            start_effort=20,
+            options=dict.fromkeys(TREE_RULES, switch(True)) | {"memory": _MEGABYTES},
+            reduction_option="data_reduction",
+        ),
+        Engine(
+            "delay",
+            "splitplan.heuristics.branch_and_bound.delay.engine",
+            supports=_BASICS | {Feature.PARALLEL},
+            exact=True,
+            start_effort=20,
+            options={"dominance": switch(True), "memory": _MEGABYTES},
+        ),
+        Engine(
+            "search",
+            "splitplan.heuristics.search.engine",
+            supports=_GENERAL,
+            repacks=True,
+            options={"schedules": count(None)},
+        ),
+        Engine(
+            "mrs",
+            "splitplan.heuristics.priority_rules.mrs",
+            supports=_GENERAL,
+            options={
+                "method": one_of("dm", "brs", "rbrs", default="brs"),
+                "passes": count(100),
+                "beta": count(2),
+                "split_priority": switch(True),
+                "threshold": share(0.33),
+                "penalty_threshold": share(None),
+            },
+        ),
+        Engine(
+            "nhsp",
+            "splitplan.heuristics.priority_rules.nhsp",
+            supports=_GENERAL,
+            falls_back=False,
+            options={
+                "rule": one_of("wlst", "gns", "rpw", default="wlst"),
+                "modes": one_of("weights", "shortest", default="weights"),
+            },
+        ),
+    )
+}
+
+#: Parts of a solve that keep the engine contract, but that users do not choose.
+HELPERS = {
+    engine.name: engine
+    for engine in (
+        Engine("bounds", "splitplan.solver.root_bounds", supports=_GENERAL),
+        Engine(
+            "lp",
+            "splitplan.milp.bounds.engine",
+            supports=_GENERAL,
+            options={"branch": switch(False)},
+        ),
+        Engine(
+            "prove",
+            "splitplan.cpmodels.prover",
+            supports=_GENERAL,
+            options={"rising": switch(False)},
+        ),
+        Engine("improve", "splitplan.cpmodels.lns", supports=_GENERAL),
+        Engine(
+            "repack",
+            "splitplan.heuristics.split_reduction.repack",
+            supports=_GENERAL,
+            options={"timed": switch(False)},
+        ),
+        Engine("tidy", "splitplan.heuristics.split_reduction.tidy", supports=_GENERAL),
+    )
+}
+
+
+#: The parts that every solve is made of, whichever engine is chosen.
+ROOT_BOUNDS = "bounds"
+QUICK_HEURISTIC = "nhsp"
+START_SEARCH = "search"
+REPACK = "repack"
+TIDY = "tidy"
+#: Decides whether a subset of the deadlines and budgets is still infeasible.
+FEASIBILITY_CHECK = "cpsat"
+
+
+def chosen(name: object) -> Engine:
+    """The engine that a user names."""
+    return ENGINES[choice(name, "engine", ENGINES)]
+
+
+def find(name: str) -> Engine:
+    """An engine or a helper."""
+    return ENGINES.get(name) or HELPERS[name]
+
+
+def load(engine: Engine) -> Callable[[Any], None]:
+    """Import an engine, and with it any library that it needs."""
+    return import_module(engine.module).run
+
+
+def feature_table() -> str:
+    """The manual's table: a column for each engine, and for each of its variants."""
+    columns = {}
+    for engine in ENGINES.values():
+        columns[f"`{engine.name}`"] = engine.features(engine.defaults())
+        for key, value in engine.variants:
+            columns[f"`{engine.name}`, {value}"] = engine.features(engine.defaults() | {key: value})
+    rows = [["Feature", *columns], ["---"] * (len(columns) + 1)]
+    rows += [[f, *("yes" if f in own else "no" for own in columns.values())] for f in Feature]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def check_support(engine: Engine, settings: Mapping[str, Any], traits: Traits) -> None:
+    """Raise UnsupportedError if the project uses a feature that the engine does not declare."""
+    supported = engine.features(settings)
+    for feature, user in traits.features.items():
+        if feature not in supported:
+            variant = "".join(f" with {k}={v}" for k, v in engine.variants if settings[k] == v)
+            able = [e.name for e in ENGINES.values() if feature in e.features(e.defaults())]
+            raise UnsupportedError(
+                f'engine "{engine.name}"{variant} does not support "{feature}", which {user} '
+                f"uses. With their default options, these engines do: {listing(able) or 'none'}."
+            )

@@ -1,0 +1,1 @@
+"""Files. Each format has a module; `reading` and `writing` choose among them."""

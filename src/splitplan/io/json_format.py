@@ -1,0 +1,185 @@
+"""The project and result formats, which are JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from splitplan.common import limits
+from splitplan.common.checks import choice, label, real, record, shown, whole
+from splitplan.common.errors import InputError
+from splitplan.model import Activity, Calendar, Link, Person, Project, Resource
+from splitplan.model.result import FORMAT, Status
+from splitplan.model.schedule import Schedule
+from splitplan.reports.result import Result
+
+
+def parse(text: str) -> Any:
+    """JSON text as Python values. A key given twice is an error, since one would be lost."""
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file ends too early; is it cut off?" if cut else f"not JSON: {error.msg}."
+        raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested far deeper than any project or result.") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a number with thousands of digits.") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        near = f" in {shown(result['name'])}" if "name" in result else ""
+        raise InputError(f'the key "{key}" is given twice{near}.')
+    return result
+
+
+def _check_format(data: Any) -> None:
+    """Comes before any other check: a newer format may have keys that we do not know."""
+    if isinstance(data, Mapping) and "format" in data:
+        version = whole(data["format"], "format", limits.TIME, least=1)
+        if version > FORMAT:
+            raise InputError(
+                f"this is format {version}, but this splitplan reads up to format {FORMAT}. "
+                "Upgrade splitplan."
+            )
+
+
+def project_from(data: Any) -> Project:
+    """The project that `data` describes."""
+    _check_format(data)
+    if isinstance(data, Mapping) and "status" in data:
+        raise InputError("this is a result, not a project.")
+    given = record(
+        data, ("activities",), ("format", "name", "splitting", "resources", "calendar", "people")
+    )
+    kept = {key: value for key, value in given.items() if key != "format" and value is not None}
+    return Project(**kept | {"activities": given["activities"]})
+
+
+def project_data(project: Project) -> dict[str, Any]:
+    """The project format, without the fields that have their default."""
+    data: dict[str, Any] = {"format": FORMAT, "name": project.name}
+    data["splitting"] = project.splitting.value
+    if project.calendar is not None:
+        data["calendar"] = _calendar_data(project.calendar)
+    if project.people:
+        data["people"] = [_person_data(person) for person in project.people]
+    # Roles are left to their people, unless the order of the resources would change by that.
+    listed, roles = project.resources, [*dict.fromkeys(person.role for person in project.people)]
+    if roles and [resource.name for resource in listed[-len(roles) :]] == roles:
+        listed = listed[: -len(roles)]
+    data["resources"] = [_resource_data(resource) for resource in listed]
+    data["activities"] = [_activity_data(activity) for activity in project.activities]
+    return data
+
+
+def _calendar_data(calendar: Calendar) -> dict[str, Any]:
+    data: dict[str, Any] = {"start": calendar.start.isoformat(), "week": list(calendar.week)}
+    data |= {
+        "holidays": [day.isoformat() for day in calendar.holidays],
+        "country": calendar.country,
+    }
+    return {key: value for key, value in data.items() if value}
+
+
+def _person_data(person: Person) -> dict[str, Any]:
+    away = [[day.isoformat() for day in pair] for pair in person.away]
+    data = {"name": person.name, "role": person.role, "away": away, "days_off": [*person.days_off]}
+    return {key: value for key, value in data.items() if value}
+
+
+def _resource_data(resource: Resource) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": resource.name, "capacity": resource.capacity}
+    if not resource.renewable:
+        data["renewable"] = False
+    if resource.vacations:
+        data["vacations"] = [
+            {"start": v.start, "end": v.end} | ({} if v.units is None else {"units": v.units})
+            for v in resource.vacations
+        ]
+    return data
+
+
+_PLAIN = Activity("plain", duration=0)
+_RULES = [
+    f.name for f in fields(Activity) if f.name not in ("name", "modes", "predecessors", "work")
+]
+
+
+def _activity_data(activity: Activity) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": activity.name}
+    if activity.predecessors:
+        data["predecessors"] = [_link_data(link) for link in activity.predecessors]
+    for rule in _RULES:
+        if getattr(activity, rule) != getattr(_PLAIN, rule):
+            data[rule] = getattr(activity, rule)
+    if activity.work:
+        data["work"] = {"resource": activity.work.resource, "amount": activity.work.amount}
+    else:
+        data["modes"] = [
+            {"duration": mode.duration} | ({"demands": dict(mode.demands)} if mode.demands else {})
+            for mode in activity.modes
+        ]
+    return data
+
+
+def _link_data(link: Link) -> str | dict[str, Any]:
+    if link.type == "FS" and link.lag == 0:
+        return link.activity
+    return {"activity": link.activity, "type": link.type, "lag": link.lag}
+
+
+_RESULT_KEYS = (
+    *("format", "status", "makespan", "lower_bound", "splits", "engine", "runtime"),
+    *("reason", "utilisation", "stats", "start_date", "end_date"),
+)
+
+
+def result_fields(data: Any) -> dict[str, Any]:
+    """The fields of a result that are not null. Only "activities" is required."""
+    _check_format(data)
+    if isinstance(data, Mapping) and "resources" in data:
+        raise InputError("this is a project, not a result.")
+    given = record(data, ("activities",), _RESULT_KEYS)
+    return {k: v for k, v in given.items() if v is not None or k == "activities"}
+
+
+def result_from(data: Any) -> Result:
+    """The result that `data` describes. Its makespan and splits are those of its segments."""
+    given = result_fields(data)
+    status = Status(choice(given.get("status", "feasible"), "status", [s.value for s in Status]))
+    schedule = Schedule(given["activities"])
+    tables = {key: given.get(key, {}) for key in ("utilisation", "stats")}
+    for key, value in tables.items():
+        if not isinstance(value, Mapping):
+            raise InputError(f"{key} must be an object, not {shown(value)}.")
+    solved = len(schedule) > 0 or status in (Status.OPTIMAL, Status.FEASIBLE)
+    return Result(
+        status=status,
+        schedule=schedule if solved else None,
+        lower_bound=whole(given.get("lower_bound", 0), "lower_bound", limits.TIME),
+        engine=label(given.get("engine", "unknown"), "engine"),
+        runtime=real(given.get("runtime", 0), "runtime"),
+        reason=label(given["reason"], "reason") if "reason" in given else None,
+        utilisation={k: real(v, "utilisation") for k, v in tables["utilisation"].items()},
+        stats=tables["stats"],
+    )
+
+
+def dumps(data: Mapping[str, Any]) -> str:
+    """JSON with a line for each field, and for each item of a list."""
+    lines = []
+    for key, value in data.items():
+        text = json.dumps(value, ensure_ascii=False)
+        if isinstance(value, list) and value:
+            rows = ",\n".join(f"    {json.dumps(item, ensure_ascii=False)}" for item in value)
+            text = f"[\n{rows}\n  ]"
+        lines.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,170 @@
+"""read() and read_result(): files in the format that their extension or content shows."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from splitplan.common.checks import choice, items
+from splitplan.common.errors import InputError, listing, located
+from splitplan.common.files import PathLike, as_path, decode, read_bytes
+from splitplan.model import Calendar, Person, Project
+from splitplan.model.calendar import Day
+from splitplan.reports.result import Result
+
+from . import academic, json_format
+
+
+def _json_project(text: str, name: str) -> Project:
+    return json_format.project_from(json_format.parse(text))
+
+
+#: By extension: what makes a project of a file's text and its name.
+_READERS = {
+    ".json": _json_project,
+    ".sm": academic.psplib,
+    ".mm": academic.psplib,
+    ".rcp": academic.patterson,
+    ".prb": academic.boctor,
+}
+#: The extensions of projects that are whole in one file, unlike task lists.
+PROJECT_SUFFIXES = tuple(_READERS)
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+
+
+def read(
+    path: PathLike,
+    budgets: bool = True,
+    *,
+    team: PathLike | Iterable[Person] | None = None,
+    start: Day | None = None,
+    week: str | Iterable[str] | None = None,
+    holidays: Iterable[Day] = (),
+    country: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Project:
+    """Read a project from a file.
+
+    Args:
+        path: Project JSON, a task list (.csv or .xlsx), or a PSPLIB, MMLIB, Patterson or Boctor
+            file. With another extension, the content decides.
+        budgets: False drops the non-renewable resources.
+        team: The path of a team list, or `Person` objects. It replaces the file's own team.
+        start: The first day, which gives the project a `Calendar` or moves the one that it has.
+        week: The working days, such as "Mon-Sat". By default the file's own, or Monday to Friday.
+        holidays: Dates on which nobody works, besides the file's own.
+        country: An ISO code whose public holidays are added, such as "US" or "DE-BY".
+        date_order: "dmy" or "mdy", for tables with dates like 04/01/2027.
+        encoding: Of text that is not Unicode, such as "cp1251".
+
+    Returns:
+        The `Project`. Anything that was rounded or left unused gives an `InputWarning`.
+
+    Raises:
+        InputError: The file cannot be read or is not valid. The message names the place.
+    """
+    from .tables import reader as tables
+
+    path = as_path(path)
+    with located(str(path)):
+        data = read_bytes(path)
+        project = None if path.suffix.lower() in _TABLES else _not_a_table(path, data, encoding)
+    calendar = _calendar(
+        project.calendar if project else None, start, week, items(holidays, "holidays"), country
+    )
+    order = None if date_order is None else choice(date_order, "date order", ("dmy", "mdy"))
+    settings = tables.Settings(calendar, order, encoding)
+    if isinstance(team, str | os.PathLike):
+        with located(os.fspath(team)):
+            listed = read_bytes(Path(team))
+        team = tables.read_team(Path(team), listed, settings)
+    people = (
+        None if team is None else Project([], people=items(team, "team"), calendar=calendar).people
+    )
+    if project is None:
+        project = tables.read_project(path, data, people, settings)
+    elif people is not None or calendar != project.calendar:
+        with located(str(path)):
+            project = _with_team(project, project.people if people is None else people, calendar)
+    return project if budgets else project.without_budgets()
+
+
+def _calendar(
+    own: Calendar | None,
+    start: Day | None,
+    week: str | Iterable[str] | None,
+    holidays: tuple[Day, ...],
+    country: str | None,
+) -> Calendar | None:
+    if own is None and start is None:
+        if week is not None or holidays or country is not None:
+            raise InputError("a working week, holidays and a country need a start date too.")
+        return None
+    own = own or Calendar(start or "")
+    return Calendar(
+        start or own.start,
+        own.week if week is None else week,
+        [*own.holidays, *holidays],
+        country or own.country,
+    )
+
+
+def _with_team(project: Project, people: tuple[Person, ...], calendar: Calendar | None) -> Project:
+    """The capacity of a role comes from the new team."""
+    roles = {person.role for person in (*project.people, *people)}
+    resources = tuple(r for r in project.resources if r.name not in roles or r.vacations)
+    return replace(project, resources=resources, people=people, calendar=calendar)
+
+
+def _not_a_table(path: Path, data: bytes, encoding: str | None) -> Project | None:
+    """None if the content is that of a table, whatever its extension."""
+    name = path.stem.strip().encode(errors="replace").decode()
+    if reader := _READERS.get(path.suffix.lower()):
+        return reader(decode(data, encoding), name)
+    if data.startswith(b"PK"):
+        return None
+    opening = data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").lstrip()
+    if opening.startswith(b"{"):
+        return _json_project(decode(data, encoding), name)
+    if re.search(rb"PRECEDENCE\s+RELATIONS|supersource", opening, re.IGNORECASE):
+        return academic.psplib(decode(data, encoding), name)
+    if re.fullmatch(rb"[-\d\s.]*", opening[:200]):
+        return _patterson_or_boctor(decode(data, encoding), name)
+    if re.search(rb"[,;\t|]", opening):
+        return None
+    raise InputError(
+        f"the format is not recognised. These are read: {listing([*_READERS, '.csv', '.xlsx'])}."
+    )
+
+
+def _patterson_or_boctor(text: str, name: str) -> Project:
+    projects, faults = [], []
+    for title, reader in (("Patterson", academic.patterson), ("Boctor", academic.boctor)):
+        try:
+            projects.append(reader(text, name))
+        except InputError as error:
+            faults.append(f"As a {title} file: {error}")
+    if len(projects) == 2:
+        raise InputError("this reads both as Patterson and as Boctor. Name it .rcp or .prb.")
+    if not projects:
+        raise InputError(f"the format is not recognised. {' '.join(faults)}")
+    return projects[0]
+
+
+def read_result(path: PathLike) -> Result:
+    """Read a result, to verify it or to start from it.
+
+    Args:
+        path: A JSON file in the result format.
+
+    Returns:
+        The `Result`, as the file states it. Only `verify` checks it against a project.
+
+    Raises:
+        InputError: The file cannot be read or is not a result.
+    """
+    path = as_path(path)
+    with located(str(path)):
+        return json_format.result_from(json_format.parse(decode(read_bytes(path))))

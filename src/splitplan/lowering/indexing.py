@@ -1,0 +1,114 @@
+"""A project as arrays, with every mode that it has and no calendar yet."""
+
+import numpy as np
+
+from splitplan.arrays.instance import (
+    ACTIVITY,
+    BREAKS,
+    FREE,
+    LIMITED,
+    LINK,
+    MODE,
+    NEVER,
+    PARALLEL,
+    UNSPLIT,
+    Instance,
+    offsets,
+)
+from splitplan.common.compiler import Array
+from splitplan.model import Activity, Project, Splitting
+
+_POLICIES = {Splitting.NONE: UNSPLIT, Splitting.BREAKS: BREAKS, Splitting.PARALLEL: PARALLEL}
+
+
+def indexed(project: Project) -> Instance:
+    """Budgets are still charged to each activity, and not to the leaders."""
+    count = len(project.activities)
+    activities = np.zeros(count, ACTIVITY)
+    rules = np.array([_rules(project, a) for a in project.activities], np.int64).reshape(-1, 6)
+    names = ("policy", "max_pieces", "min_chunk", "restart", "release", "deadline")
+    for name, values in zip(names, rules.T, strict=True):
+        activities[name] = values
+    _join_groups(project, activities)
+    incoming, outgoing = _links(project, activities)
+    modes, amounts = _modes(project, activities)
+    renewable = np.array([resource.renewable for resource in project.resources], np.bool_)
+    capacities = np.array([resource.capacity for resource in project.resources], np.int64)
+    demand = np.ascontiguousarray(amounts[:, renewable] * (modes["duration"] > 0)[:, None])
+    return Instance(
+        activities=activities,
+        modes=modes,
+        incoming=incoming,
+        outgoing=outgoing,
+        order=np.array(project._order, np.int64),
+        demand=demand,
+        cost=np.ascontiguousarray(amounts[:, ~renewable]),
+        capacity=np.zeros((demand.shape[1], 0), np.int32),
+        full=capacities[renewable],
+        budget=capacities[~renewable],
+    )
+
+
+def _rules(project: Project, activity: Activity) -> tuple[int, ...]:
+    deadline = NEVER if activity.deadline is None else activity.deadline
+    splitting = project.splitting_of(activity)
+    if splitting is Splitting.FREE and activity.max_splits != 0:
+        policy = LIMITED if activity._limits_splits() else FREE
+        pieces = NEVER if activity.max_splits is None else activity.max_splits + 1
+        return policy, pieces, activity.min_chunk, activity.restart, activity.release, deadline
+    policy = _POLICIES.get(splitting, UNSPLIT)
+    return policy, 1 if policy == UNSPLIT else NEVER, 1, 0, activity.release, deadline
+
+
+def _join_groups(project: Project, activities: Array) -> None:
+    activities["leader"] = activities["next_member"] = np.arange(len(activities))
+    groups: dict[str, list[int]] = {}
+    for index, activity in enumerate(project.activities):
+        if activity.mode_group is not None:
+            groups.setdefault(activity.mode_group, []).append(index)
+    for members in groups.values():
+        activities["leader"][members] = members[0]
+        activities["next_member"][members] = [*members[1:], members[0]]
+
+
+def _links(project: Project, activities: Array) -> tuple[Array, Array]:
+    position = {activity.name: index for index, activity in enumerate(project.activities)}
+    rows = [
+        (position[link.activity], index, link.lag, link.type[0] == "S", link.type[1] == "F")
+        for index, activity in enumerate(project.activities)
+        for link in activity.predecessors
+    ]
+    return _link_tables(activities, np.array(rows, np.int64).reshape(-1, 5))
+
+
+def _link_tables(activities: Array, rows: Array) -> tuple[Array, Array]:
+    """`incoming` and `outgoing` from rows (before, after, lag, from start, to finish).
+
+    Enters each activity's ranges in `activities`.
+    """
+    tables = []
+    for side, owner, columns in (("in", 1, [0, 2, 3, 4]), ("out", 0, [1, 2, 4, 3])):
+        bounds = offsets(np.bincount(rows[:, owner], minlength=len(activities)))
+        activities[f"first_{side}"], activities[f"end_{side}"] = bounds[:-1], bounds[1:]
+        ordered = rows[np.argsort(rows[:, owner], kind="stable")][:, columns]
+        tables.append(np.ascontiguousarray(ordered).view(LINK).ravel())
+    return tables[0], tables[1]
+
+
+def _modes(project: Project, activities: Array) -> tuple[Array, Array]:
+    """The mode table and each mode's demands. Enters each activity's range in `activities`."""
+    column = {resource.name: index for index, resource in enumerate(project.resources)}
+    lists = [project.modes_of(activity) for activity in project.activities]
+    flat = [mode for modes in lists for mode in modes]
+    counts = [len(modes) for modes in lists]
+    bounds = offsets(counts)
+    activities["first_mode"], activities["end_mode"] = bounds[:-1], bounds[1:]
+    modes = np.zeros(len(flat), MODE)
+    modes["activity"] = np.repeat(np.arange(len(lists)), counts)
+    modes["user_mode"] = np.arange(len(flat)) - bounds[modes["activity"]]
+    modes["duration"] = [mode.duration for mode in flat]
+    amounts = np.zeros((len(flat), len(column)), np.int64)
+    rows = np.repeat(np.arange(len(flat)), [len(mode.demands) for mode in flat])
+    columns = [column[name] for mode in flat for name in mode.demands]
+    amounts[rows, columns] = [amount for mode in flat for amount in mode.demands.values()]
+    return modes, amounts

@@ -1,0 +1,64 @@
+"""The one lowering step: from the user's project to the arrays that engines solve."""
+
+import numpy as np
+
+from splitplan.arrays.instance import Instance, leading_modes, per_activity, with_modes
+from splitplan.common import limits
+from splitplan.model import Project
+from splitplan.model.absences import has_absences, renewables_until
+from splitplan.model.schedule import Schedule
+
+from . import weekly
+from .horizon import calendar, longest_horizon, valid_horizon
+from .indexing import indexed
+from .mode_dominance import drop_dominated
+from .prepared import Prepared, modes_in
+from .runnable import runnable_modes
+
+
+def prepare(project: Project, start: Schedule | None = None, reduce: bool = True) -> Prepared:
+    """Index a project, drop the modes that it cannot or need not use, and lay out its calendar.
+
+    Args:
+        start: A warm start, whose modes are kept and whose length the calendar covers.
+        reduce: Whether to drop dominated modes.
+
+    Raises:
+        NoModeError: An activity can run in none of its modes.
+    """
+    unreduced = indexed(project)
+    instance = with_modes(unreduced, runnable_modes(project, unreduced))
+    instance = _binding_budgets(instance)
+    kept = np.ones(len(instance.modes), np.bool_)
+    if reduce:
+        drop_dominated(instance, kept)
+    if start is not None:
+        kept[modes_in(project, instance, start)] = True
+    instance = with_modes(instance, kept)
+    horizon, longest, is_valid = _horizons(project, instance)
+    reach = min(longest, max(horizon, start.makespan if start else 0))
+    instance = instance._replace(capacity=calendar(renewables_until(project, reach), reach))
+    return Prepared(project, instance, unreduced, is_valid and horizon <= longest)
+
+
+def _horizons(project: Project, instance: Instance) -> tuple[int, int, bool]:
+    """The horizon needed, the longest allowed, and whether the first is sure to be enough."""
+    renewables = [resource for resource in project.resources if resource.renewable]
+    horizon, longest = valid_horizon(instance, renewables), longest_horizon(len(renewables))
+    if project.calendar is not None:
+        longest = min(longest, limits.WORKING_DAYS)
+    if project.calendar is None or not has_absences(project):
+        return horizon, longest, True
+    # A mode that only fits around a country's holidays may have to wait for years.
+    sure = not project.calendar.country or bool(weekly.fits_ordinary_weeks(project, instance).all())
+    return weekly.dated_horizon(project, instance, horizon), longest, sure
+
+
+def _binding_budgets(instance: Instance) -> Instance:
+    """Charge each group's costs to its leader, and drop the budgets that cannot run out."""
+    cost = np.zeros_like(instance.cost)
+    np.add.at(cost, leading_modes(instance), instance.cost)
+    binding = per_activity(instance, np.maximum, cost).sum(axis=0) > instance.budget
+    return instance._replace(
+        cost=np.ascontiguousarray(cost[:, binding]), budget=instance.budget[binding]
+    )

@@ -1,0 +1,78 @@
+"""A lowered project, and the way back from the engines' solutions to the user's schedules."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from splitplan.arrays.instance import Instance, offsets
+from splitplan.arrays.solution import Solution, solution_of
+from splitplan.common.compiler import Array
+from splitplan.model.project import Project
+from splitplan.model.schedule import Schedule, assignment_of
+
+from .staffing import with_dates_and_people
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A project beside its arrays."""
+
+    project: Project
+    instance: Instance
+    #: The arrays with every mode the user gave, and no calendar.
+    unreduced: Instance
+    #: Whether the horizon holds a shortest schedule, if there is one. It may not, when the size
+    #: limit has cut it short.
+    horizon_is_valid: bool
+
+    def solution_of(self, schedule: Schedule) -> Solution:
+        """The arrays of the schedule that `prepare` was given as a start."""
+        modes = modes_in(self.project, self.instance, schedule).tolist()
+        entries = [schedule[activity.name] for activity in self.project.activities]
+        return solution_of(
+            [
+                (mode, entry.start, [t for segment in entry.segments for t in range(*segment)])
+                for mode, entry in zip(modes, entries, strict=True)
+            ]
+        )
+
+    def schedule_of(self, solution: Solution) -> Schedule:
+        """The way back, in periods: the user's names and modes, and the fewest segments."""
+        user_modes = self.instance.modes["user_mode"][solution.mode].tolist()
+        starts, segments = solution.start.tolist(), _segments(solution)
+        rows = zip(self.project.activities, user_modes, starts, segments, strict=True)
+        return Schedule(
+            assignment_of(activity.name, user_mode, own or ((start, start),))
+            for activity, user_mode, start, own in rows
+        )
+
+    def completed(self, schedule: Schedule) -> Schedule:
+        """The rest of the way back: dates and people. It is slow, and done for the result alone."""
+        return with_dates_and_people(self.project, schedule)
+
+
+def modes_in(project: Project, instance: Instance, schedule: Schedule) -> Array:
+    """The rows of `instance.modes` that a schedule uses."""
+    user_modes = np.array(
+        [schedule[activity.name].mode for activity in project.activities], np.int64
+    )
+    return np.flatnonzero(instance.modes["user_mode"] == user_modes[instance.modes["activity"]])
+
+
+def _segments(solution: Solution) -> list[tuple[tuple[int, int], ...]]:
+    """Each activity's periods, joined into [start, end) segments. A milestone has none."""
+    # With the activities laid end to end, a segment opens where a period is listed more often
+    # than the one before it, and closes where it is listed more often than the one after.
+    stride = solution.makespan + 2
+    keys = solution.owners() * stride + solution.periods
+    firsts = np.flatnonzero(np.diff(keys, prepend=-2))
+    keys, counts = keys[firsts], np.diff(firsts, append=len(keys))
+    adjacent = np.diff(keys) == 1
+    before, after = np.zeros((2, len(keys)), np.int64)
+    before[1:], after[:-1] = counts[:-1] * adjacent, counts[1:] * adjacent
+    owners, starts = np.divmod(np.repeat(keys, np.maximum(counts - before, 0)), stride)
+    ends = np.repeat(keys, np.maximum(counts - after, 0)) % stride + 1
+    segments = list(zip(starts.tolist(), ends.tolist(), strict=True))
+    bounds = pairwise(offsets(np.bincount(owners, minlength=len(solution.mode))).tolist())
+    return [tuple(segments[first:end]) for first, end in bounds]

@@ -1,0 +1,150 @@
+"""Puts dates and names on a finished schedule.
+
+People of one role are interchangeable, so any schedule within the capacities can be staffed.
+An activity that needs k of a role has k seats. A handover is a seat that changes hands, and a
+randomised greedy search keeps those few.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from random import Random
+
+from splitplan.model import Person, Project
+from splitplan.model.absences import presence
+from splitplan.model.schedule import Assignment, Schedule, Shift
+
+#: The periods of each seat, by (activity, number); and who sits in it in each of them.
+_Seats = dict[tuple[str, int], list[int]]
+_Seating = dict[tuple[str, int], list[int]]
+#: The activities that need a role, with their demands.
+_Work = list[tuple[Assignment, int]]
+#: Seat-periods times people that the attempts for a role may take together.
+_EFFORT = 200_000
+
+
+def _span_dates(days: Sequence[date], start: int, end: int) -> tuple[date, date]:
+    """The first and last day of [start, end). A milestone falls at the end of the day before."""
+    last = days[max(0, end - 1)]
+    return (days[start] if start < end else last), last
+
+
+def with_dates_and_people(project: Project, schedule: Schedule) -> Schedule:
+    """The schedule with its dates and its people, as far as the project has those."""
+    if project.calendar is None and not project.people:
+        return schedule
+    days = project.calendar.days(max(1, schedule.makespan)) if project.calendar else ()
+    shifts: defaultdict[str, list[Shift]] = defaultdict(list)
+    for role, work in _work_by_role(project, schedule).items():
+        team = [person for person in project.people if person.role == role]
+        for activity, member, start, end in _stretches(project, team, work, schedule.makespan):
+            dates = _span_dates(days, start, end) if days else None
+            shifts[activity].append(Shift(team[member].name, start, end, dates))
+    return Schedule(
+        replace(
+            entry,
+            dates=tuple(_span_dates(days, *segment) for segment in entry.segments) if days else (),
+            people=tuple(sorted(shifts[entry.name], key=lambda shift: (shift.start, shift.person))),
+        )
+        for entry in schedule
+    )
+
+
+def _work_by_role(project: Project, schedule: Schedule) -> dict[str, _Work]:
+    work: dict[str, _Work] = {person.role: [] for person in project.people}
+    for activity in project.activities:
+        entry = schedule[activity.name]
+        for role, demand in project.modes_of(activity)[entry.mode].demands.items():
+            if role in work and demand and entry.start < entry.end:
+                work[role].append((entry, demand))
+    return work
+
+
+def _stretches(
+    project: Project, team: list[Person], work: _Work, end: int
+) -> list[tuple[str, int, int, int]]:
+    """Who of a role works when: (activity, member, start, end)."""
+    if len(team) == 1:
+        return [(entry.name, 0, *segment) for entry, _ in work for segment in entry.segments]
+    seats: _Seats = {}
+    for entry, demand in work:
+        parts = Counter(period for segment in entry.segments for period in range(*segment))
+        for period in sorted(parts):
+            for number in range(demand * parts[period]):
+                seats.setdefault((entry.name, number), []).append(period)
+    seating = _best_seating(seats, [presence(project, person, end) for person in team])
+    return [(*key, *run) for key, own in _periods_by_member(seats, seating) for run in _runs(own)]
+
+
+def _best_seating(seats: _Seats, present: list[list[bool]]) -> _Seating:
+    """The first attempt is plainly greedy, and the others break its near-ties at random."""
+    size = sum(map(len, seats.values())) * len(present)
+    best = _seating(seats, present, None)
+    for attempt in range(min(60, _EFFORT // (size + 1))):
+        if not _handovers(best):
+            break
+        best = min(best, _seating(seats, present, Random(attempt)), key=_handovers)
+    return best
+
+
+def _handovers(seating: _Seating) -> int:
+    return sum(
+        members[i] != members[i - 1] for members in seating.values() for i in range(1, len(members))
+    )
+
+
+def _seating(seats: _Seats, present: list[list[bool]], random: Random | None) -> _Seating:
+    """Period by period: whoever can keeps a seat, and each empty one gets the best who is free."""
+    by_period: defaultdict[int, list[tuple[str, int]]] = defaultdict(list)
+    for seat, periods in seats.items():
+        for period in periods:
+            by_period[period].append(seat)
+    seating: _Seating = {seat: [] for seat in seats}
+    expected: dict[int, tuple[str, int]] = {}
+    for period in sorted(by_period):
+        free = {member for member, own in enumerate(present) if own[period]}
+        empty = []
+        for seat in by_period[period]:
+            if seating[seat] and seating[seat][-1] in free:
+                free.remove(seating[seat][-1])
+                seating[seat].append(seating[seat][-1])
+            else:
+                empty.append(seat)
+        empty.sort(
+            key=lambda seat: random.random() if random else len(seating[seat]) - len(seats[seat])
+        )
+        for seat in empty:
+            ahead = seats[seat][len(seating[seat]) :]
+            merits = {}
+            for member in sorted(free):
+                other = expected.get(member, seat)
+                awaited = set(seats[other][len(seating[other]) :] if other != seat else ())
+                stays = next(
+                    (i for i, t in enumerate(ahead) if not present[member][t] or t in awaited),
+                    len(ahead),
+                )
+                merits[member] = stays + (
+                    random.uniform(0, 1.5) if random else 0.5 * (member in seating[seat])
+                )
+            chosen = max(merits, key=merits.__getitem__)
+            free.remove(chosen)
+            seating[seat].append(chosen)
+            expected[chosen] = seat
+    return seating
+
+
+def _periods_by_member(seats: _Seats, seating: _Seating) -> list[tuple[tuple[str, int], list[int]]]:
+    periods: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
+    for seat, members in seating.items():
+        for period, member in zip(seats[seat], members, strict=True):
+            periods[seat[0], member].append(period)
+    return [(key, sorted(own)) for key, own in periods.items()]
+
+
+def _runs(periods: list[int]) -> list[tuple[int, int]]:
+    runs: list[tuple[int, int]] = []
+    for period in periods:
+        start = runs.pop()[0] if runs and runs[-1][1] == period else period
+        runs.append((start, period + 1))
+    return runs

@@ -1,0 +1,49 @@
+"""Finds the features that a project uses, which decide the engines that may solve it."""
+
+from collections.abc import Iterator
+
+from splitplan.arrays.features import Feature, Traits
+from splitplan.model import Activity, Project, Splitting
+
+
+def traits_of(project: Project) -> Traits:
+    """The size of a project, and the features that it uses."""
+    used: dict[Feature, str] = {}
+    for resource in project.resources:
+        if resource.vacations or not resource.renewable:
+            feature = Feature.VACATIONS if resource.renewable else Feature.BUDGETS
+            used.setdefault(feature, f'resource "{resource.name}"')
+    for person in project.people:
+        if person.away or person.days_off:
+            used.setdefault(Feature.VACATIONS, f'person "{person.name}"')
+    for activity in project.activities:
+        for feature in _activity_features(activity, project.splitting_of(activity)):
+            if feature not in used:
+                used[feature] = f'activity "{activity.name}"'
+    return Traits(len(project.activities), used)
+
+
+def _activity_features(activity: Activity, policy: Splitting) -> Iterator[Feature]:
+    yield Feature(policy.value)
+    if policy is Splitting.FREE:
+        if activity.max_splits is not None:
+            yield Feature.MAX_SPLITS
+        if activity.min_chunk > 1:
+            yield Feature.MIN_CHUNK
+        if activity.restart:
+            yield Feature.RESTART
+    if activity.work:
+        yield Feature.WORK
+    if len(activity.modes) > 1 or (activity.work and policy is not Splitting.PARALLEL):
+        yield Feature.MODES
+    if activity.mode_group is not None:
+        yield Feature.MODE_GROUP
+    if activity.release:
+        yield Feature.RELEASE
+    if activity.deadline is not None:
+        yield Feature.DEADLINE
+    for link in activity.predecessors:
+        if link.lag:
+            yield Feature.LAGS
+        if link.type != "FS":
+            yield Feature.LINK_TYPES

@@ -1,0 +1,227 @@
+"""The project: immutable, and valid once it exists."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from splitplan.common import limits
+from splitplan.common.checks import label, whole
+from splitplan.common.errors import InputError, listing, located, suggest
+
+from .activities import Activity, Mode, Splitting, Work, as_policy
+from .calendar import Calendar
+from .coercion import Loose, as_part, as_parts
+from .network import topological_order
+from .people import Person
+from .resources import Resource
+
+_set = object.__setattr__
+
+
+@dataclass(frozen=True, init=False)
+class Project:
+    """Activities, and the resources that they need. It is checked as it is built and cannot change.
+
+    Derive others with `dataclasses.replace` or the methods below. Wherever a part is expected, a
+    tuple of its arguments or a dict with their names will do.
+
+    Args:
+        activities: The `Activity` objects, in any order. No dummy source or sink is needed.
+        resources: The `Resource` objects. Roles need not be listed: they are added from `people`.
+        name: A title for charts and pages.
+        splitting: The `Splitting` policy of the activities that name none.
+        calendar: A `Calendar`, which gives results their dates.
+        people: The team, as `Person` objects. Each role is a resource with a unit for each of its
+            people, and results name who works when.
+
+    Raises:
+        InputError: A name is unknown or used twice, the links form a cycle, or a size limit is
+            passed.
+    """
+
+    activities: tuple[Activity, ...]
+    resources: tuple[Resource, ...]
+    name: str
+    splitting: Splitting
+    calendar: Calendar | None
+    people: tuple[Person, ...]
+    #: Indices of the activities, each after its predecessors.
+    _order: tuple[int, ...] = field(init=False, repr=False, compare=False)
+
+    def __init__(
+        self,
+        activities: Iterable[Activity | Loose],
+        resources: Iterable[Resource | Loose] = (),
+        *,
+        name: str = "",
+        splitting: Splitting | str = Splitting.FREE,
+        calendar: Calendar | Mapping[str, Any] | None = None,
+        people: Iterable[Person | Loose] = (),
+    ) -> None:
+        _set(self, "name", name if name == "" else label(name, "the project's name"))
+        _set(self, "splitting", as_policy(splitting))
+        _set(self, "resources", as_parts(Resource, resources, "resources", limits.RESOURCES))
+        _set(self, "activities", as_parts(Activity, activities, "activities", limits.ACTIVITIES))
+        with located("calendar"):
+            _set(self, "calendar", None if calendar is None else as_part(Calendar, calendar))
+        _set(self, "people", as_parts(Person, people, "people", limits.PEOPLE))
+        self._add_roles()
+        self._check_size()
+        self._check_demands()
+        self._check_mode_groups()
+        _set(self, "_order", self._link_order())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Project {self.name!r}: {len(self.activities)} activities, "
+            f"{len(self.resources)} resources, splitting {self.splitting}>"
+        )
+
+    def splitting_of(self, activity: Activity) -> Splitting:
+        """The policy in force for an activity: its own, or else the project's.
+
+        Args:
+            activity: One of this project's activities.
+        """
+        return activity.splitting or self.splitting
+
+    def modes_of(self, activity: Activity) -> tuple[Mode, ...]:
+        """The modes that a schedule's `mode` indexes: those given, or those of the fixed work.
+
+        Args:
+            activity: One of this project's activities.
+        """
+        if activity.work is None:
+            return activity.modes
+        return activity.work.modes(self.splitting_of(activity))
+
+    def with_splitting(self, splitting: Splitting | str) -> "Project":
+        """This project with one policy for every activity.
+
+        Args:
+            splitting: The policy. It also replaces those that activities name themselves.
+        """
+        activities = [replace(a, splitting=None) if a.splitting else a for a in self.activities]
+        return replace(self, activities=tuple(activities), splitting=as_policy(splitting))
+
+    def without_budgets(self) -> "Project":
+        """This project without its non-renewable resources."""
+        resources = tuple(resource for resource in self.resources if resource.renewable)
+        if len(resources) == len(self.resources):
+            return self
+        kept = {resource.name for resource in resources}
+
+        def strip(mode: Mode) -> Mode:
+            return Mode(mode.duration, {r: n for r, n in mode.demands.items() if r in kept})
+
+        activities = tuple(replace(a, modes=tuple(map(strip, a.modes))) for a in self.activities)
+        return replace(self, activities=activities, resources=resources)
+
+    def with_fixed_work(self) -> "Project":
+        """This single-resource project with each duration x demand turned into fixed work.
+
+        Activities that use no resource keep their durations.
+        """
+        if len(self.resources) != 1 or not self.resources[0].renewable:
+            raise InputError(
+                "fixed work needs a project with one resource, which is renewable; this one has "
+                f"{listing(resource.name for resource in self.resources) or 'none'}."
+            )
+        resource = self.resources[0].name
+
+        def convert(activity: Activity) -> Activity:
+            if len(activity.modes) > 1:
+                raise InputError(
+                    f'activity "{activity.name}" has several modes, so no one work content.'
+                )
+            amount = sum(mode.duration * mode.demands.get(resource, 0) for mode in activity.modes)
+            return replace(activity, modes=(), work=Work(resource, amount)) if amount else activity
+
+        return replace(self, activities=tuple(map(convert, self.activities)))
+
+    def _add_roles(self) -> None:
+        _positions([person.name for person in self.people], "person")
+        for person in self.people:
+            if self.calendar is None and (person.away or person.days_off):
+                raise InputError(
+                    f'person "{person.name}": absences need a calendar with a start date.'
+                )
+        sizes = Counter(person.role for person in self.people)
+        roles = {role: Resource(role, size) for role, size in sizes.items()}
+        for resource in self.resources:
+            if roles.pop(resource.name, resource) != resource:
+                raise InputError(
+                    f'resource "{resource.name}" is a role, so its capacity and vacations '
+                    f"come from its {sizes[resource.name]} people. Leave it out of the resources."
+                )
+        _set(self, "resources", (*self.resources, *roles.values()))
+        whole(len(self.resources), "the number of resources and roles", limits.RESOURCES)
+
+    def _check_size(self) -> None:
+        modes = duration = links = 0
+        for activity in self.activities:
+            links += len(activity.predecessors)
+            if activity.work is None:
+                modes += len(activity.modes)
+                duration += max([mode.duration for mode in activity.modes])
+            else:
+                modes += 2 * int(activity.work.amount**0.5) + 1
+                duration += activity.work.amount
+        whole(links, "the number of links", limits.LINKS)
+        whole(duration, "the sum of the durations", limits.TOTAL_DURATION)
+        whole(modes, "the number of modes", limits.MODES)
+        whole(modes * len(self.resources), "modes times resources", limits.DEMAND_CELLS)
+
+    def _check_demands(self) -> None:
+        known = _positions([resource.name for resource in self.resources], "resource")
+        for activity in self.activities:
+            work = activity.work
+            used = [work.resource] if work else [r for m in activity.modes for r in m.demands]
+            for name in used:
+                if name not in known:
+                    raise InputError(
+                        f'activity "{activity.name}": unknown resource "{name}". '
+                        + suggest(name, known)
+                    )
+            if work and not self.resources[known[work.resource]].renewable:
+                raise InputError(
+                    f'activity "{activity.name}": work needs a renewable resource, '
+                    f'but "{work.resource}" is a budget.'
+                )
+
+    def _check_mode_groups(self) -> None:
+        """Modes written out must pair up. Those of fixed work pair up as far as they go."""
+        firsts: dict[str, Activity] = {}
+        for activity in self.activities:
+            if activity.mode_group is not None and activity.work is None:
+                first = firsts.setdefault(activity.mode_group, activity)
+                if len(first.modes) != len(activity.modes):
+                    raise InputError(
+                        f'mode group "{activity.mode_group}": "{first.name}" has '
+                        f'{len(first.modes)} modes, but "{activity.name}" has '
+                        f"{len(activity.modes)}. Give them the same number."
+                    )
+
+    def _link_order(self) -> tuple[int, ...]:
+        names = [activity.name for activity in self.activities]
+        known = _positions(names, "activity")
+        predecessors = []
+        for activity in self.activities:
+            try:
+                predecessors.append([known[link.activity] for link in activity.predecessors])
+            except KeyError as error:
+                name = error.args[0]
+                raise InputError(
+                    f'activity "{activity.name}": unknown predecessor "{name}". '
+                    + suggest(name, known)
+                ) from None
+        return tuple(topological_order(names, predecessors))
+
+
+def _positions(names: list[str], kind: str) -> dict[str, int]:
+    positions = {name: index for index, name in enumerate(names)}
+    if len(positions) < len(names):
+        twice = Counter(names).most_common(1)[0][0]
+        raise InputError(f'the {kind} name "{twice}" is used twice. Give each its own.')
+    return positions

@@ -1,0 +1,1 @@
+"""solve(): checks the arguments, runs the engines against the clock and builds the result."""

@@ -1,0 +1,128 @@
+"""solve() and verify(), as users call them."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+from splitplan.common.checks import record
+from splitplan.common.errors import EngineWarning, InputWarning, listing
+from splitplan.model import Project, Splitting
+from splitplan.model.result import Progress
+from splitplan.reports.result import Result
+from splitplan.verifier.rules import violations
+
+from .request import Request, ScheduleLike, as_solved, checked_request, schedule_in
+
+
+def solve(
+    project: Project,
+    engine: str = "auto",
+    time_limit: float = 10,
+    workers: int | None = None,
+    seed: int = 0,
+    splitting: Splitting | str | None = None,
+    warm_start: ScheduleLike | Literal[False] | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    gap: float = 0.0,
+    callback: Callable[[Progress], object] | None = None,
+    tidy: bool = True,
+) -> Result:
+    """Find the shortest schedule, and prove how good it is.
+
+    Ctrl-C ends the solve early and returns the best schedule so far.
+
+    Args:
+        project: The `Project` to schedule. `read` gets one from a file.
+        engine: "auto" runs search, bounds and exact methods together. The exact engines are
+            "cpsat", "milp", "tree" and "delay", and the heuristics "search", "mrs" and "nhsp".
+        time_limit: Seconds, or `math.inf`. Loading and compiling the engines is not counted.
+        workers: The number of threads. By default one for each core, up to 8.
+        seed: The seed of the random choices. Threads and the clock also affect the result.
+        splitting: One `Splitting` policy for every activity, in place of the project's own.
+        warm_start: A valid schedule to start from, in any form that `verify` takes. With None an
+            exact engine starts from the heuristics' schedule, and with False from nothing.
+        options: The engine's own settings, such as {"encoding": "units"}. The manual's page on
+            engines lists them.
+        gap: Stop once (makespan - bound) / makespan is at most this.
+        callback: Called from this thread with a `Progress` whenever the schedule or the bound has
+            improved. If it returns True, the solve ends.
+        tidy: Whether to end with a pass that removes needless splits and waiting.
+
+    Returns:
+        A `Result`. A project without a schedule is no error: see its `status` and `reason`.
+
+    Raises:
+        InputError: An argument is not valid.
+        UnsupportedError: The engine does not support a feature that the project uses.
+    """
+    request = checked_request(
+        project,
+        engine=engine,
+        time_limit=time_limit,
+        workers=workers,
+        seed=seed,
+        splitting=splitting,
+        warm_start=warm_start,
+        options=options,
+        gap=gap,
+        callback=callback,
+        tidy=tidy,
+    )
+    result, messages = _run(request)
+    if splitting is None:
+        _warn_of_idle_limits(project)
+    for message in messages:
+        warnings.warn(message, EngineWarning, stacklevel=2)
+    return result
+
+
+def request_from(project: Project, arguments: Mapping[str, Any]) -> Request:
+    """The request for a dict of solve()'s keyword arguments, as batches hold them."""
+    _, *parameters = inspect.signature(solve).parameters.values()
+    defaults = {parameter.name: parameter.default for parameter in parameters}
+    return checked_request(project, **defaults | dict(record(arguments, (), defaults)))
+
+
+def solve_quietly(project: Project, arguments: Mapping[str, Any]) -> tuple[Result, list[str]]:
+    """solve() with these keyword arguments, which returns the engines' warnings too."""
+    return _run(request_from(project, arguments))
+
+
+def _run(request: Request) -> tuple[Result, list[str]]:
+    # Imported here so that `import splitplan` loads no compiler.
+    from .run import run
+
+    return run(request)
+
+
+def verify(
+    project: Project, schedule: ScheduleLike | None, splitting: Splitting | str | None = None
+) -> list[str]:
+    """Check a schedule against every rule of a project, whoever made it.
+
+    Args:
+        project: The `Project` whose rules it must keep.
+        schedule: A `Schedule`, a `Result`, a dict in the result format, or a list of `Assignment`
+            objects.
+        splitting: One policy for every activity, if the schedule was solved with that.
+
+    Returns:
+        A sentence for each rule that it breaks. The list is empty if it is valid.
+    """
+    project = as_solved(project, splitting)
+    found = schedule_in(schedule)
+    return ["there is no schedule."] if found is None else violations(project, found)
+
+
+def _warn_of_idle_limits(project: Project) -> None:
+    if project.splitting in (Splitting.BREAKS, Splitting.PARALLEL):
+        names = [a.name for a in project.activities if a.splitting is None and a._limits_splits()]
+        if names:
+            warnings.warn(
+                f"max_splits, min_chunk and restart of {listing(names)} have no effect under the "
+                f'project\'s splitting, "{project.splitting}". Give those activities "free".',
+                InputWarning,
+                stacklevel=3,
+            )

@@ -1,0 +1,70 @@
+"""The steps of a solve: warm start, root bounds, the engine, the fallback and the last pass."""
+
+from dataclasses import dataclass, replace
+
+from splitplan.arrays.instance import horizon_of
+from splitplan.engine.context import EngineContext
+from splitplan.engine.declaration import Engine
+from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, ROOT_BOUNDS, START_SEARCH, TIDY
+from splitplan.engine.stop import Stop
+
+from .request import Request
+
+
+@dataclass(frozen=True)
+class TimeShares:
+    """How the time limit is divided. Each share is a most; the engine gets all that is left."""
+
+    root_bounds: float = 0.1
+    warm_start: float = 0.1
+    #: Kept back from the engine for the last pass, up to `last_pass_seconds`.
+    reserve: float = 0.03
+    #: The last pass gets this share, held between the two times, even if that passes the limit.
+    last_pass: float = 0.1
+    least_last_pass_seconds: float = 0.05
+    last_pass_seconds: float = 0.3
+    #: Of the last pass, for repacking.
+    repack: float = 0.6
+
+
+_SHARES = TimeShares()
+
+
+def parts(engine: Engine) -> list[str]:
+    """The engines and helpers to load for a solve with `engine`. Each may name more by `uses`."""
+    return [ROOT_BOUNDS, QUICK_HEURISTIC, TIDY, *[START_SEARCH] * engine.exact, engine.name]
+
+
+def search(context: EngineContext, request: Request) -> None:
+    """Find schedules and bounds, until the context's stop or until nothing is left to prove."""
+    engine, start, seconds = request.engine, request.start, context.stop.remaining
+    if start is not None and start.makespan <= horizon_of(context.instance):
+        context.offer(context.incumbent.prepared.solution_of(start))
+    needs_start = engine.exact and context.best.solution is None and not request.cold
+    if needs_start:
+        context.delegate(QUICK_HEURISTIC)
+    context.delegate(ROOT_BOUNDS, _SHARES.root_bounds * seconds)
+    if needs_start and engine.start_effort and not context.best.settled:
+        schedules = engine.start_effort * len(context.instance.activities) ** 2 + 1
+        context.delegate(START_SEARCH, _SHARES.warm_start * seconds, schedules=schedules)
+    if not context.best.infeasible:
+        reserve = min(_SHARES.reserve * seconds, _SHARES.last_pass_seconds)
+        # The last offer and the last pass each end with a verification.
+        reserve += 2 * context.incumbent.verify_seconds
+        left = max(0.0, context.stop.remaining - reserve)
+        context.delegate(engine.name, left, **request.settings)
+    best = context.best
+    if engine.falls_back and best.solution is None and best.late is None and not best.infeasible:
+        context.delegate(QUICK_HEURISTIC)
+
+
+def last_pass(context: EngineContext, engine: Engine, overall: Stop, limit: Stop) -> None:
+    """Remove needless splits and waiting. That is bounded work, and may run just past `limit`."""
+    grace = _SHARES.last_pass * (limit.end - limit.began)
+    grace = min(max(_SHARES.least_last_pass_seconds, grace), _SHARES.last_pass_seconds)
+    ran_out_of_time = limit.remaining < 2 * grace
+    with overall.within(max(limit.remaining, grace)) as stop:
+        context = replace(context, stop=stop)
+        if engine.repacks:
+            context.delegate(REPACK, _SHARES.repack * stop.remaining, timed=ran_out_of_time)
+        context.delegate(TIDY)

@@ -1,0 +1,42 @@
+"""The `bounds` helper: the lower bounds that every result gets.
+
+They are the critical path under the calendar, the priced energy of `arrays.energy`, and
+destructive improvement (Klein and Scholl 1999): a makespan for which `time_windows` leaves some
+activity no mode is refuted, and so is every shorter one.
+"""
+
+from splitplan.arrays.energy import energy_bound, find_prices
+from splitplan.arrays.instance import NEVER
+from splitplan.arrays.windows import critical_path, time_windows
+from splitplan.engine.context import EngineContext
+
+
+def run(context: EngineContext) -> None:
+    instance = context.instance
+    context.raise_bound(critical_path(instance))
+    best = context.best
+    if best.settled:
+        return
+    # Prices are best for the makespan that they are found for, so they are found twice.
+    estimate = max(best.bound, energy_bound(instance, find_prices(instance, best.target)))
+    context.raise_bound(max(estimate, energy_bound(instance, find_prices(instance, estimate))))
+    _bisect(context)
+
+
+def warm_up(context: EngineContext) -> None:
+    run(context)
+
+
+def _bisect(context: EngineContext) -> None:
+    """Seek the first makespan that the windows do not refute."""
+    best, instance = context.best, context.instance
+    low, high = best.bound, best.target
+    # Deadlines may refute every makespan, which one trial at the top shows.
+    trial = high if (instance.activities["deadline"] < NEVER).any() else low
+    while low <= high and not context.stop.reached:
+        if time_windows(instance, trial) is None:
+            context.raise_bound(trial + 1)
+            low = trial + 1
+        else:
+            high = trial - 1
+        trial = min((low + high) // 2, 2 * low + 1)

@@ -1,0 +1,103 @@
+"""One solve from start to result: the clock, the threads and the status."""
+
+from dataclasses import replace
+from typing import Any
+
+from splitplan.engine.context import EngineContext, new_context
+from splitplan.engine.stop import Stop
+from splitplan.engine.threads import supervise
+from splitplan.lowering.prepare import prepare
+from splitplan.lowering.prepared import Prepared
+from splitplan.lowering.runnable import NoModeError
+from splitplan.model.result import Progress, Status, utilisation
+from splitplan.model.schedule import Schedule
+from splitplan.reports.result import Result
+from splitplan.verifier.rules import violations
+
+from . import pipeline
+from .explanation import why_infeasible, why_unknown
+from .request import Request
+from .startup import make_ready
+
+
+def run(request: Request) -> tuple[Result, list[str]]:
+    """The result, and the warnings to give with it."""
+    make_ready(pipeline.parts(request.engine), request.traits)
+    solve = _Run(request)
+    interrupted = supervise(solve.work, solve.overall, solve.watch)
+    return solve.result(interrupted), solve.context.notes.warnings if solve.context else []
+
+
+class _Run:
+    """`work` runs in a thread of its own, while the user's thread calls `watch`."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        #: Has no end of its own: the last pass may run a moment past the time limit.
+        self.overall = Stop(float("inf"))
+        #: None until the project is lowered, and for good if that shows it to be infeasible.
+        self.context: EngineContext | None = None
+        self._history: list[Progress] = []
+        self._why_infeasible: str | None = None
+
+    def work(self) -> None:
+        request, engine = self.request, self.request.engine
+        with self.overall.within(request.time_limit) as limit, limit.within() as searching:
+            try:
+                reduce = engine.drops_dominated_modes(request.settings)
+                prepared = prepare(request.project, request.start, reduce)
+            except NoModeError as error:
+                self._why_infeasible = str(error)
+                return
+            self.context = context = new_context(
+                prepared, request.traits, searching, request.seed, request.workers, request.gap
+            )
+            pipeline.search(context, request)
+            if context.best.infeasible:
+                self._why_infeasible = why_infeasible(replace(context, stop=limit), engine.exact)
+            elif request.tidy and context.best.solution is not None:
+                pipeline.last_pass(context, engine, self.overall, limit)
+
+    def watch(self) -> None:
+        """Pass improvements on to the history and the callback."""
+        while self.context is not None and self.context.incumbent.news:
+            progress = self.context.incumbent.news.popleft()
+            self._history.append(progress._replace(schedule=None))
+            if self.request.callback is not None and self.request.callback(progress) is True:
+                self.context.stop.trigger()
+
+    def result(self, interrupted: bool) -> Result:
+        context, project = self.context, self.request.project
+        status, reason, schedule = Status.INFEASIBLE, self._why_infeasible, None
+        if context is not None and not (best := context.best).infeasible:
+            if best.schedule is None:
+                status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
+            else:
+                status = Status.OPTIMAL if best.bound == best.makespan else Status.FEASIBLE
+                schedule = _completed(context.incumbent.prepared, best.schedule)
+        return Result(
+            status=status,
+            schedule=schedule,
+            lower_bound=context.best.bound if context else 0,
+            engine=self.request.engine.name,
+            reason=reason,
+            utilisation={} if schedule is None else utilisation(project, schedule),
+            stats=(_stats(context) if context else {})
+            | ({"interrupted": True} if interrupted else {}),
+            history=tuple(self._history),
+            project=project,
+            runtime=round(self.overall.elapsed, 4),
+        )
+
+
+def _completed(prepared: Prepared, schedule: Schedule) -> Schedule:
+    """The schedule with any dates and people, which the verifier has not seen yet."""
+    completed = prepared.completed(schedule)
+    if completed is not schedule and (faults := violations(prepared.project, completed)):
+        raise RuntimeError(f"the people could not be named: {faults[0]}")
+    return completed
+
+
+def _stats(context: EngineContext) -> dict[str, Any]:
+    credits = {"found_by": context.best.found_by, "bound_by": context.best.bound_by}
+    return {key: name for key, name in credits.items() if name} | context.notes.stats

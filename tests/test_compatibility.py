@@ -1,0 +1,93 @@
+"""What programs and stored files rely on. The files in data/format1 must never be changed."""
+
+import csv
+import dataclasses
+import inspect
+import pickle
+import shutil
+import subprocess
+import sys
+
+import typer
+from support.shared import ROOT
+
+import splitplan as sp
+from splitplan import benchmarks
+from splitplan.cli.app import app
+from splitplan.engine.registry import ENGINES
+
+DATA = ROOT / "tests" / "data"
+
+
+def signature(function):
+    own = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in own.parameters.values()]
+    return str(own.replace(parameters=bare, return_annotation=own.empty))
+
+
+def members(kind):
+    fields = {f.name for f in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    ours = [base for base in reversed(kind.__mro__) if base.__module__.startswith("splitplan")]
+    own = {name: value for base in ours for name, value in vars(base).items()}
+    for name in sorted(fields | set(own) | set(getattr(kind, "__members__", ()))):
+        value = own.get(name)
+        if not name.startswith("_"):
+            yield name + (signature(value) if inspect.isfunction(value) else "")
+
+
+def surface():
+    for module in (sp, benchmarks):
+        for name in module.__all__:
+            value, title = getattr(module, name), f"{module.__name__}.{name}"
+            plain = inspect.isclass(value) and issubclass(value, str | Exception)
+            yield title + ("" if plain else signature(value))
+            if inspect.isclass(value):
+                yield from (f"{title}.{member}" for member in members(value))
+    for engine in ENGINES.values():
+        yield f"engine {engine.name}"
+        yield from (
+            f"engine {engine.name} {key}={value}" for key, value in engine.defaults().items()
+        )
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"splitplan {name} {flag}" for p in command.params for flag in p.opts)
+
+
+def test_the_public_names_and_signatures():
+    """A line may be added to the file, or gain a keyword; none may be lost."""
+    assert list(surface()) == (DATA / "public.txt").read_text().splitlines()
+
+
+def test_a_project_and_a_result_of_format_1_open_whole(tmp_path):
+    project, result = (
+        sp.read(DATA / "format1/project.json"),
+        sp.read_result(DATA / "format1/result.json"),
+    )
+    assert sp.verify(project, result) == []
+    assert sp.solve(project).makespan == result.makespan
+    for name, content in (("project.json", project), ("result.json", result)):
+        sp.write(content, tmp_path / name)
+        assert (tmp_path / name).read_text() == (DATA / "format1" / name).read_text()
+
+
+def test_pickles_of_the_first_release_load():
+    """In a fresh process, in which unpickling itself has to import the package."""
+    code = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"
+    old = (DATA / "format1" / "objects.pickle").read_bytes()
+    new = subprocess.check_output([sys.executable, "-c", code], input=old)
+    result, error, indicators, report, study = pickle.loads(new)
+    assert result.project == sp.read(DATA / "format1/project.json")
+    assert sp.verify(result.project, result) == []
+    assert result.history[-1].makespan == result.makespan
+    assert str(result).startswith("optimal")
+    assert (type(error), indicators) == (sp.InputError, benchmarks.measure(result.project))
+    assert (report, study) == (benchmarks.Report([]), benchmarks.Study("patterson", []))
+
+
+def test_a_benchmark_file_of_the_first_release_opens_whole(tmp_path):
+    shutil.copy(DATA / "format1" / "runs.csv", tmp_path)
+    report = benchmarks.benchmark(
+        DATA / "small.mm", "nhsp,cpsat:cold", 5, 1, output=tmp_path / "runs.csv"
+    )
+    with (DATA / "format1" / "runs.csv").open() as file:
+        stored = [(row["engine"], float(row["runtime"])) for row in csv.DictReader(file)]
+    assert [(row["engine"], row["runtime"]) for row in report.rows] == stored
