@@ -1,6 +1,8 @@
 """Runs CP-SAT on a model, under our stop signal and without touching signal handlers."""
 
 import math
+import platform
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -34,6 +36,14 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self.guard(lambda: self._on_solution(self._model.solution(self.value)))
 
 
+def _threads_would_deadlock() -> bool:
+    """On macOS, pyarrow's copy of Abseil gets mixed with CP-SAT's (google/or-tools#5119).
+
+    ortools imports pandas, which imports pyarrow wherever that is installed.
+    """
+    return platform.system() == "Darwin" and "pyarrow" in sys.modules
+
+
 def solve(
     model: Model,
     stop: Stop,
@@ -55,6 +65,11 @@ def solve(
             getattr(solver.parameters, name).extend(value)
         else:
             setattr(solver.parameters, name, value)
+    if not model.has_only_safe_rows:
+        # This step overflows (google/or-tools#5293). With no presolve at all, 9.15 can crash.
+        solver.parameters.presolve_inclusion_work_limit = 0
+    if _threads_would_deadlock():
+        solver.parameters.num_workers = 1
     if log is not None:
         solver.parameters.log_search_progress = True
         solver.parameters.log_to_stdout = False

@@ -16,6 +16,7 @@ from splitplan.arrays.model_input import ModelInput
 from splitplan.arrays.solution import Solution
 from splitplan.arrays.windows import Windows, time_windows
 from splitplan.engine.context import EngineContext
+from splitplan.engine.stop import StopReached
 
 from .backend import QUICK, solve
 from .encodings.selection import build, choose_encoding
@@ -70,7 +71,7 @@ def _neighbourhood(instance: Instance, solution: Solution, chosen: np.ndarray) -
 def _reschedule(context: EngineContext, windows: Windows) -> bool:
     """Whether CP-SAT answered in time."""
     encoding = choose_encoding(context.instance, windows, None)
-    with context.stop.within(_TUNING.seconds_each) as stop, suppress(TimeoutError):
+    with context.stop.within(_TUNING.seconds_each) as stop, suppress(StopReached):
         model = build(encoding, ModelInput(context.instance, windows, windows.horizon, None), stop)
         parameters = QUICK | {"num_workers": 1, "random_seed": context.seed}
         return solve(model, stop, context.offer, lambda bound: None, None, **parameters)

@@ -9,6 +9,7 @@ from splitplan.arrays.model_input import ModelInput
 from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.exact_models import SizeLimit
+from splitplan.engine.stop import StopReached
 
 from .backend import QUICK, solve
 from .encodings.selection import build, choose_encoding, model_size
@@ -46,6 +47,6 @@ def _decide(context: EngineContext, horizon: int) -> bool:
             model = build(encoding, ModelInput(instance, windows, horizon, None), stop)
             parameters = QUICK | {"num_workers": context.workers, "random_seed": context.seed}
             solve(model, stop, context.offer, context.raise_bound, None, **parameters)
-        except TimeoutError:
+        except StopReached:
             context.stop.check()
     return answered()

@@ -14,8 +14,8 @@ myst_heading_anchors = 3
 default_role = "py:obj"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented_params"
+# The docstrings say what is accepted. Annotations would show the stored types and internal paths.
+autodoc_typehints = "none"
 napoleon_use_ivar = True
 
 

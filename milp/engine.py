@@ -44,8 +44,9 @@ def run(context: EngineContext) -> None:
         check_size(
             context, period_cells(windows), _SIZE_LIMIT._replace(per_second=_SIZE_LIMIT.most)
         )
-        program = _build(context, best, windows, Stop(float("inf")))
-        pulp_solver.export(program, export)
+        with context.notes.overtime:
+            program = _build(context, best, windows, Stop(float("inf")))
+            pulp_solver.export(program, export)
     context.stop.check()
     settings = {} if solver is None else pulp_solver.highs_settings(solver)
     if settings is None:

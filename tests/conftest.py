@@ -3,11 +3,9 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 from support.command import command_runner
-from support.projects import single
+from support.engines import get_everything_ready
 
 from splitplan.engine.registry import ENGINES
-from splitplan.lowering.traits import traits_of
-from splitplan.solver.startup import make_ready
 
 settings.register_profile(
     "seeded",
@@ -24,7 +22,7 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         # A shell's background job ignores Ctrl-C, and so would the processes that test it.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        make_ready(["bounds", "tidy", *ENGINES], traits_of(single()))
+        get_everything_ready()
 
 
 @pytest.fixture(params=list(ENGINES))

@@ -93,6 +93,21 @@ def test_each_solver_library_stays_in_its_package():
     ] == []
 
 
+def test_numbas_private_modules_are_used_in_one_place():
+    public = {"numba", "numba.extending", "numba.core.event"}
+    users = {
+        module
+        for module, path in SOURCES.items()
+        for name in re.findall(
+            r"^ *(?:from|import) ((?:numba|llvmlite)[\w.]*(?: import event)?)",
+            path.read_text(),
+            re.M,
+        )
+        if name.replace(" import ", ".") not in public
+    }
+    assert users == {"splitplan.common.numba_hooks"}
+
+
 def test_engines_never_reach_for_the_users_project():
     assert [
         (module, node.attr)

@@ -53,6 +53,7 @@ def test_a_fresh_install_announces_its_compile_once_beside_a_users_own_milp(inst
     place["env"].pop("NUMBA_CACHE_DIR", None)
     first, second = python(*command, **place), python(*command, **place)
     assert "Compiling" in first.stderr
+    assert first.stderr.splitlines()[-1] == "Compiled 100%."
     assert second.stderr == ""
     # Had the compile been charged, no time would have been left for the proof.
     assert json.loads(first.stdout)["status"] == "optimal"

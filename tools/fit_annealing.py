@@ -42,7 +42,7 @@ NEUTRAL = AnnealingParameters(
     mode_weight=1.0,
     split_weight=0.1,
     due_margin=1.0,
-    due_stretch=0.5,
+    due_mode_share=0.5,
     start_temperature=1.0,
     end_temperature=0.1,
     mode_change_rate=0.5,
@@ -107,7 +107,7 @@ def parameters_at(point: Sequence[float]) -> AnnealingParameters:
     values = {}
     for (name, neutral), logarithm in zip(NEUTRAL._asdict().items(), point, strict=True):
         value = float(f"{math.exp(logarithm):.2g}")
-        if name.endswith(("_rate", "_stretch")):
+        if name.endswith(("_rate", "_share")):
             value = min(value, 1.0)
         values[name] = max(1, round(value)) if isinstance(neutral, int) else value
     return AnnealingParameters(**values)

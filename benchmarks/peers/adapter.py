@@ -23,6 +23,8 @@ class _Peer(NamedTuple):
     features: tuple[str, ...]
 
 
+#: A peer is killed after its time limit and this many seconds more, for loading and building.
+EXTRA_SECONDS = 60
 _BASICS = ("modes", "work", "budgets", "vacations", "none")
 PEERS = {
     "pyjobshop": _Peer("pyjobshop", (*_BASICS, "release", "deadline", "lags", "SS/FF/SF links")),
@@ -34,7 +36,10 @@ def check_installed(name: str, python: str | None) -> None:
     """Fail before the first run, and not in each."""
     probe = f"import importlib.util as u; exit(not u.find_spec('{PEERS[name].module}'))"
     try:
-        missing = subprocess.run([python or sys.executable, "-c", probe], check=False).returncode
+        command = [python or sys.executable, "-c", probe]
+        missing = subprocess.run(command, check=False, timeout=EXTRA_SECONDS).returncode
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{command[0]}: it gave no answer in {EXTRA_SECONDS} s.") from None
     except OSError as error:
         raise InputError(f"{python}: cannot be run: {error.strerror}.") from None
     if missing:
@@ -56,13 +61,19 @@ def solve_with_peer(
             raise UnsupportedError(f'"{name}" is not run on "{feature}", which {user} uses.')
     horizon = 2 * (best or solve(project, "nhsp").makespan or 500) + 1
     script = Path(__file__).with_name(f"run_{PEERS[name].module}.py")
-    finished = subprocess.run(
-        [python or sys.executable, str(script)],
-        input=json.dumps(_job(project, horizon) | settings),
-        capture_output=True,
-        text=True,
-        check=False,
-    )
+    seconds = settings["time_limit"] + EXTRA_SECONDS
+    try:
+        finished = subprocess.run(
+            [python or sys.executable, str(script)],
+            input=json.dumps(_job(project, horizon) | settings),
+            capture_output=True,
+            text=True,
+            check=False,
+            # The system's timers overflow at some weeks.
+            timeout=seconds if seconds < 1e6 else None,
+        )
+    except subprocess.TimeoutExpired:
+        raise RuntimeError(f"{name} gave no answer in {seconds:g} s, and was stopped.") from None
     answer = re.search(r"^ANSWER (.*)", finished.stdout, re.MULTILINE)
     if answer is None:
         raise RuntimeError(f"{name} failed: {(finished.stderr.strip() or '?').splitlines()[-1]}")

@@ -10,6 +10,7 @@ import numpy as np
 from splitplan.common.files import PathLike, as_path
 from splitplan.common.text import aligned
 from splitplan.reports.figures import literal, new_figure, save_figure
+from splitplan.reports.fonts import add_fallback_fonts
 
 from .run_log import Row
 
@@ -94,6 +95,7 @@ class Report:
             axes.grid(alpha=0.3)
             if axes.lines:
                 axes.legend(title="engine (projects solved)", fontsize="small")
+        add_fallback_fonts(figure)
         if path is not None:
             save_figure(figure, as_path(path))
         return figure

@@ -76,7 +76,7 @@ class Study:
         return cases
 
     def tables(self) -> list[Table]:
-        """Each table's title, and its header and rows as text."""
+        """The tables, each a pair of its title and its rows of text, the header first."""
         return list(STUDIES[self.name].tables(self._cases()))
 
     def __str__(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from splitplan.arrays.digits import Term, digit_rows
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.engine.stop import Stop
@@ -14,6 +15,8 @@ from splitplan.engine.stop import Stop
 Literal = Any
 Expression = Any
 Value = Callable[[Expression], int]
+#: CP-SAT is trusted with rows whose coefficients sum to less than this; see `arrays.digits`.
+SAFE_SUM = 2**30
 
 
 class Model(ABC):
@@ -27,6 +30,8 @@ class Model(ABC):
         self.data = data
         self.stop = stop
         self.cp = cp_model.CpModel()
+        #: False if the model has large numbers from which presolve could derive an unsafe row.
+        self.has_only_safe_rows = True
         self._hinting = data.start is not None
         self.true = self.flag(True)
         self.false = ~self.true
@@ -62,6 +67,17 @@ class Model(ABC):
         if not any(literal is self.true for literal in literals):
             self.cp.add_bool_or([literal for literal in literals if literal is not self.false])
 
+    def within_limit(self, terms: list[Term], limit: int) -> None:
+        """The terms sum to at most `limit`, however large their coefficients are."""
+        rows = [([(term.expression, term.coefficient) for term in terms], limit)]
+        if max(limit, sum(term.coefficient * term.most for term in terms)) >= SAFE_SUM:
+            rows = [
+                *digit_rows(terms, limit, lambda most, hint: self.integer(range(most + 1), hint))
+            ]
+        for pairs, most in rows:
+            expressions, coefficients = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+            self.cp.add(cp_model.LinearExpr.weighted_sum(expressions, coefficients) <= most)
+
     def by_mode(self, activity: ActivityData, values: list[int]) -> Expression:
         """The one of `values` that belongs to the activity's mode."""
         if len(set(values)) == 1:
@@ -93,12 +109,13 @@ class Model(ABC):
                     self.cp.add(literal == leading.get(mode.local_mode, 0))
 
     def _budgets(self) -> None:
-        literals = [literal for literals in self.chosen for literal in literals]
         for budget, amount in enumerate(self.data.budgets):
-            costs = [
-                mode.costs[budget] for activity in self.data.activities for mode in activity.modes
+            terms = [
+                Term(chosen, mode.costs[budget], 1, mode.index == activity.hint.mode)
+                for activity in self.data.activities
+                for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True)
             ]
-            self.cp.add(cp_model.LinearExpr.weighted_sum(literals, costs) <= amount)
+            self.within_limit(terms, amount)
 
     def solution(self, value: Value) -> Solution:
         """The schedule in a solution."""

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
+from splitplan.arrays.digits import Term
 from splitplan.arrays.instance import BREAKS, FREE, LIMITED, PARALLEL, UNSPLIT
 from splitplan.arrays.model_input import ActivityData, Arc, ModeData, ModelInput, parts_of
 from splitplan.engine.stop import Stop
@@ -51,8 +52,7 @@ class PeriodsModel(Model):
         self._finishes: list[_Time] = []
         #: For each activity and mode: the parts that run in each open period.
         self._parts: list[list[dict[int, Expression]]] = []
-        self._loads: defaultdict[tuple[int, int], list[tuple[Expression, int, int]]]
-        self._loads = defaultdict(list)
+        self._loads: defaultdict[tuple[int, int], list[Term]] = defaultdict(list)
         for activity in data.activities:
             stop.check()
             self._finishes.append(_Time(self, activity.finishes, activity.hint.finish))
@@ -83,9 +83,9 @@ class PeriodsModel(Model):
             parts = self._policy(activity, mode, chosen, works, hinted_parts)
             self._parts[-1].append(parts)
             for period, count in parts.items():
+                most, hint = parts_of(activity, mode, period), hinted_parts[period]
                 for resource, amount in mode.demands:
-                    most = amount * parts_of(activity, mode, period)
-                    self._loads[resource, period].append((count, amount, most))
+                    self._loads[resource, period].append(Term(count, amount, most, hint))
         for period, literals in running.items():
             finished = self._finishes[activity.index].by(period)
             for ready in self._may_work(activity, period) or [self.true]:
@@ -207,8 +207,8 @@ class PeriodsModel(Model):
         return resumes
 
     def _max_splits(self, activity: ActivityData, resumes: _Periods) -> None:
-        if activity.max_pieces <= len(resumes):
-            self.cp.add(sum(resumes.values()) < activity.max_pieces)
+        if activity.max_segments <= len(resumes):
+            self.cp.add(sum(resumes.values()) < activity.max_segments)
 
     def _min_chunk(
         self,
@@ -247,10 +247,9 @@ class PeriodsModel(Model):
         """Work in a period fits what the vacations leave of each resource."""
         for (resource, period), loads in self._loads.items():
             self.stop.check()
-            counts, amounts, most = zip(*loads, strict=True)
             capacity = int(self.data.capacity[resource, period])
-            if sum(most) > capacity:
-                self.cp.add(cp_model.LinearExpr.weighted_sum(counts, amounts) <= capacity)
+            if sum(load.coefficient * load.most for load in loads) > capacity:
+                self.within_limit(loads, capacity)
 
     def _makespan(self) -> None:
         data = self.data

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splitplan.arrays.instance import UNSPLIT, Instance, per_activity
+from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
 from splitplan.arrays.model_input import ModelInput, period_cells
 from splitplan.arrays.windows import Windows
 from splitplan.engine.stop import Stop
@@ -13,14 +13,40 @@ from .units import UnitsModel
 
 #: Up to this many (mode, period) pairs, `periods` is the default encoding.
 _MOST_PERIOD_CELLS = 40_000
+#: What `breaks.py` adds for each run of open periods.
+_PARTS_A_RUN = 6
 
 
 def model_size(instance: Instance, windows: Windows, encoding: str) -> int:
-    """About how many variables and constraints a model has."""
+    """About how many variables and constraints a model has, or literals in its long ones."""
+    rules, durations = instance.activities, instance.modes["duration"]
     if encoding == "periods":
-        return period_cells(windows)
-    longest = per_activity(instance, np.maximum, instance.modes["duration"])
-    return 3 * int(np.where(instance.activities["policy"] == UNSPLIT, 1, longest).sum())
+        # A chunk or a restart ties each period to that many later ones.
+        own = rules[instance.modes["activity"]]
+        ties = np.minimum(own["min_chunk"], durations) + own["restart"]
+        cells = (windows.latest_finish - windows.earliest_start) * np.maximum(ties // 2, 1)
+        return int(cells[windows.usable].sum())
+    longest = per_activity(instance, np.maximum, durations)
+    in_one = (rules["policy"] == UNSPLIT) | (rules["policy"] == BREAKS)
+    units = np.where(in_one, 1, longest * (1 + np.minimum(rules["min_chunk"], longest) // 10))
+    return 3 * int(units.sum()) + _PARTS_A_RUN * _runs_between_breaks(instance, windows)
+
+
+def _runs_between_breaks(instance: Instance, windows: Windows) -> int:
+    """The runs of open periods in the windows of all modes under `breaks`, or somewhat more."""
+    policy = instance.activities["policy"][instance.modes["activity"]]
+    modes = np.flatnonzero(windows.usable & (policy == BREAKS))
+    runs = len(modes)
+    for capacity, demand in zip(instance.capacity, instance.demand[modes].T, strict=True):
+        rises = np.flatnonzero(np.diff(capacity[: windows.horizon]) > 0)
+        for amount in np.unique(demand[demand > 0]).tolist():
+            reopens = rises[(capacity[rises] < amount) & (capacity[rises + 1] >= amount)]
+            own = modes[demand == amount]
+            first, end = np.searchsorted(
+                reopens, [windows.earliest_start[own], windows.latest_finish[own]]
+            )
+            runs += int((end - first).sum())
+    return runs
 
 
 def choose_encoding(instance: Instance, windows: Windows, wanted: str | None) -> str:

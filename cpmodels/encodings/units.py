@@ -1,10 +1,11 @@
 """The `units` encoding: one interval for each period of work, or one for an unsplit activity.
 
 Splitting an activity into unit-duration subactivities is due to Demeulemeester and Herroelen
-(1996). Each resource is one cumulative constraint, with its vacations as fixed intervals.
+(1996). Each resource is one cumulative constraint, with its vacations as fixed intervals. An
+activity under `breaks` has no choice once it has started, and needs no units: see `breaks.py`.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import groupby, pairwise
 
 from ortools.sat.python import cp_model
@@ -13,7 +14,8 @@ from splitplan.arrays.instance import BREAKS, LIMITED, PARALLEL
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.engine.stop import Stop
 
-from .base import Expression, Literal, Model, Value
+from .base import SAFE_SUM, Expression, Literal, Model, Value
+from .breaks import work_around_breaks
 
 
 class UnitsModel(Model):
@@ -30,14 +32,17 @@ class UnitsModel(Model):
         self._units: dict[int, list[Expression]] = {}
         self._loads: defaultdict[int, list[tuple[cp_model.IntervalVar, Expression]]]
         self._loads = defaultdict(list)
+        self._demand_sums: Counter[int] = Counter()
         for activity in data.activities:
             stop.check()
             self._release_and_deadline(activity)
             self._links(activity)
-            intervals = (
-                [self._unsplit(activity)] if activity.is_one_block else self._split(activity)
-            )
-            self._demand(activity, intervals)
+            if activity.is_one_block:
+                self._demand(activity, [self._unsplit(activity)])
+            elif activity.policy == BREAKS:
+                self._breaks(activity)
+            else:
+                self._demand(activity, self._split(activity))
         self._capacity()
         self._makespan()
 
@@ -85,9 +90,7 @@ class UnitsModel(Model):
             self.cp.new_optional_fixed_size_interval_var(unit, 1, there, "")
             for unit, there in zip(units, present, strict=True)
         ]
-        if activity.policy == BREAKS:
-            self._breaks(activity, units)
-        elif activity.policy == LIMITED:
+        if activity.policy == LIMITED:
             resumes = self._resumes(units, hints)
             self._max_splits(activity, resumes)
             self._min_chunk(activity, resumes, present)
@@ -107,16 +110,17 @@ class UnitsModel(Model):
             literals += [literal] * (duration - len(literals))
         return literals
 
-    def _breaks(self, activity: ActivityData, units: list[Expression]) -> None:
-        """Each unit is in the next period that the calendar leaves open."""
+    def _breaks(self, activity: ActivityData) -> None:
+        """The chosen mode works in as many open periods in a row as its duration."""
+        start, finish = self._starts[activity.index], self._finishes[activity.index]
         for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True):
-            periods = list(mode.open_periods)
-            runs = [periods[k : k + mode.duration] for k in range(len(periods) - mode.duration + 1)]
-            if mode.duration > 1:
-                self.stop.check()
-                self.cp.add_allowed_assignments(units[: mode.duration], runs).only_enforce_if(
-                    chosen
-                )
+            if mode.duration == 0:
+                self.cp.add(finish == start).only_enforce_if(chosen)
+                continue
+            intervals = work_around_breaks(self, activity, mode, chosen, start, finish)
+            for resource, amount in mode.demands:
+                self._loads[resource] += [(interval, amount) for interval in intervals]
+                self._demand_sums[resource] += amount * len(intervals)
 
     def _resumes(self, units: list[Expression], hints: list[int]) -> list[Literal]:
         """For each unit, whether it opens a segment other than the first."""
@@ -130,8 +134,8 @@ class UnitsModel(Model):
         return resumes
 
     def _max_splits(self, activity: ActivityData, resumes: list[Literal]) -> None:
-        if activity.max_pieces < len(resumes):
-            self.cp.add(sum(resumes[1:]) < activity.max_pieces)
+        if activity.max_segments < len(resumes):
+            self.cp.add(sum(resumes[1:]) < activity.max_segments)
 
     def _min_chunk(
         self, activity: ActivityData, resumes: list[Literal], present: list[Literal]
@@ -165,6 +169,9 @@ class UnitsModel(Model):
         for resource in sorted(set().union(*demands)):
             amount = self.by_mode(activity, [demand.get(resource, 0) for demand in demands])
             self._loads[resource] += [(interval, amount) for interval in intervals]
+            self._demand_sums[resource] += sum(own.get(resource, 0) for own in demands) * len(
+                intervals
+            )
 
     def _capacity(self) -> None:
         """One cumulative for each resource, with its vacations as fixed intervals."""
@@ -176,8 +183,11 @@ class UnitsModel(Model):
                 if level < top:
                     away = self.cp.new_fixed_size_interval_var(start, length, "")
                     loads.append((away, top - level))
+                    self._demand_sums[resource] += top - level
                 start += length
             self.cp.add_cumulative([i for i, _ in loads], [amount for _, amount in loads], top)
+            # A cumulative cannot be written in digits, and presolve turns some into linear rows.
+            self.has_only_safe_rows &= self._demand_sums[resource] + top < SAFE_SUM
 
     def _makespan(self) -> None:
         data = self.data
@@ -195,6 +205,11 @@ class UnitsModel(Model):
         start, duration = value(self._starts[activity.index]), activity.modes[position].duration
         if activity.is_one_block:
             return start, list(range(start, start + duration))
+        if activity.policy == BREAKS:
+            later = (
+                [t for t in activity.modes[position].open_periods if t >= start] if duration else []
+            )
+            return start, later[:duration]
         work = [value(unit) for unit in self._units[activity.index][:duration]]
         resumed = [after for before, after in pairwise(work) if after > before + 1]
         return start, work + [t for time in resumed for t in range(time - activity.restart, time)]

@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, inlined, outlined
+from splitplan.common.compiler import Array, by_reference, inlined, outlined
 
 #: The most states that are compared with a new one.
 _LOOKBACK = 400

@@ -1,8 +1,8 @@
 """`mrs`: priority rules with moving resource strength (Buddhakulsomsiri's thesis, chapter 5).
 
 A pass is the serial scheme. At each step every eligible activity gets a mode by a mode rule, and
-a priority from that and an activity rule. One that would be split gains priority where resources
-are scarce, and loses it elsewhere. Equation and table numbers are the thesis's.
+a priority from that and an activity rule. One that would be split gains priority where the
+capacity left is uneven, and loses it elsewhere. Equation and table numbers are the thesis's.
 
     Activity rules                               Mode rules
     lft   least latest finish time               sfm   shortest feasible mode
@@ -12,17 +12,21 @@ are scarce, and loses it elsewhere. Equation and table numbers are the thesis's.
     grpw  greatest rank positional weight
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER, UNSPLIT, Instance, integer_record, per_activity
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, is_set, outlined
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, outlined
 from splitplan.common.errors import InputError
 from splitplan.common.rng import random_state
 from splitplan.engine.context import EngineContext
+from splitplan.engine.registry import ENGINES
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from ..sgs import mode_choice
 from ..sgs.critical_path import earliest_starts, latest_finishes, successor_sums
@@ -123,8 +127,13 @@ def run(context: EngineContext) -> None:
             break
 
 
-def warm_up(context: EngineContext) -> None:
-    run(context)
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_passes]
+
+
+@warm_up(seconds=4)
+def _compile_passes(context: EngineContext) -> None:
+    run(replace(context, options=ENGINES["mrs"].defaults()))
 
 
 def rule_values(instance: Instance) -> tuple[dict[str, Array], Array]:

@@ -7,14 +7,25 @@ of successors (`gns`) or rank positional weight (`rpw`). Equation numbers are th
 The paper returns the rest of a split activity to the queue. Here it is placed at once.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from splitplan.arrays.features import Feature, Traits
 from splitplan.arrays.instance import NEVER, Instance, best_modes, horizon_of, per_activity
 from splitplan.common.compiler import Array, compiled, inlined
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from ..sgs import mode_choice
-from ..sgs.critical_path import earliest_starts, latest_finishes, successor_sums
+from ..sgs.critical_path import (
+    compile_successor_sums,
+    earliest_starts,
+    latest_finishes,
+    successor_sums,
+)
 from ..sgs.parallel import dispatch
 from ..sgs.partial_schedule import PartialSchedule, new_partial, solution_from
 from ..sgs.serial import earliest_ends
@@ -40,11 +51,24 @@ def run(context: EngineContext) -> None:
         context.offer(solution_from(partial.placements, partial.periods))
 
 
-def warm_up(context: EngineContext) -> None:
-    mode_choice.warm_up(context)
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    needed = {
+        _compile_one_pass: True,
+        mode_choice.compile_budget_repair: Feature.BUDGETS in traits.features,
+        _compile_shortest_modes: options["modes"] == "shortest",
+        compile_successor_sums: options["rule"] != "wlst",
+    }
+    return [own for own, is_needed in needed.items() if is_needed]
+
+
+@warm_up(seconds=2.5)
+def _compile_one_pass(context: EngineContext) -> None:
+    run(replace(context, options={"modes": "weights", "rule": "wlst"}))
+
+
+@warm_up(seconds=0.5)
+def _compile_shortest_modes(context: EngineContext) -> None:
     _shortest_fitting_modes(context.instance, resource_weights(context))
-    successor_sums(context.instance, context.instance.order)
-    run(context)
 
 
 def resource_weights(context: EngineContext) -> Array:

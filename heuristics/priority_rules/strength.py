@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import Instance
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined
+from splitplan.common.compiler import Array, by_reference, compiled, inlined
 
 from ..sgs.partial_schedule import PartialSchedule
 

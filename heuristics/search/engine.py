@@ -5,18 +5,21 @@ which sets the makespan that all of them aim below. Turns are measured in work d
 seconds, so with one worker and the option `schedules` the seed decides the result.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
+from typing import Any
 
 from splitplan.arrays.energy import Prices, energy_bound, find_prices
-from splitplan.arrays.features import Feature, Traits
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER
 from splitplan.engine.context import EngineContext
 from splitplan.engine.threads import together
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from .annealing.annealer import Annealer
-from .beam.driver import BeamSearch, beam_applies
+from .beam.driver import BeamSearch, beam_applies, beam_warm_ups
 from .initial_modes import balanced_solutions
 
 
@@ -66,13 +69,15 @@ def run(context: EngineContext) -> None:
 
 
 def uses(traits: Traits) -> list[str]:
-    """The beam search is compiled with `repack`, and only for projects that can use it."""
-    return ["nhsp", "repack"] if Feature.FREE in traits.features else ["nhsp"]
+    return ["nhsp"]
 
 
-def warm_up(context: EngineContext) -> None:
-    """The sample is solved at once, so the annealer is called directly."""
-    context.delegate("nhsp")
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_annealer, *beam_warm_ups(traits)]
+
+
+@warm_up(seconds=6)
+def _compile_annealer(context: EngineContext) -> None:
     solution = context.best.solution
     assert solution is not None
     annealer = Annealer(context, solution, find_prices(context.instance, solution.makespan), 0)

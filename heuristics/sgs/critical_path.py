@@ -4,6 +4,8 @@ import numpy as np
 
 from splitplan.arrays.instance import Instance, mirrored
 from splitplan.common.compiler import Array, compiled
+from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import warm_up
 
 
 def earliest_starts(instance: Instance, durations: Array) -> Array:
@@ -60,10 +62,15 @@ def _add_reachable(instance: Instance, subsets: Array, reach: Array, sums: Array
         for rank in range(min(block + 64, count) - 1, -1, -1):
             index = instance.order[rank]
             activity = instance.activities[index]
-            bits = 1 << (rank - block) if rank >= block else 0
+            bits = np.int64(rank >= block) << max(0, rank - block)
             for position in range(activity.first_out, activity.end_out):
                 bits |= reach[instance.outgoing[position].other]
             reach[index] = bits
             if bits:
                 for byte in range(8):
                     sums[index] += subsets[block // 8 + byte, (bits >> 8 * byte) & 255]
+
+
+@warm_up(seconds=0.3)
+def compile_successor_sums(context: EngineContext) -> None:
+    successor_sums(context.instance, context.instance.order)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import Instance, best_modes, per_activity
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, is_set
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set
 from splitplan.common.rng import below, random_state, uniform
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import warm_up
 
 
 class RepairParameters(NamedTuple):
@@ -165,8 +165,9 @@ def _upgrade(instance: Instance, choice: ModeChoice, candidates: Array, scores: 
             switch(instance, choice, mode)
 
 
-def warm_up(context: EngineContext) -> None:
-    """Call the compiled functions, which the sample's loose budget might not."""
-    modes = context.instance.activities["first_mode"]
-    _search(context, choice_of(context.instance, modes))
-    nearest_affordable(context, modes, context.instance.modes["duration"])
+@warm_up(seconds=1)
+def compile_budget_repair(context: EngineContext) -> None:
+    """Only a project with budgets needs these functions."""
+    choice = choice_of(context.instance, context.instance.activities["first_mode"])
+    _search(context, choice)
+    _upgrade(context.instance, choice, choice.modes.copy(), np.zeros(len(context.instance.modes)))

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import Instance
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, is_set, outlined
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, outlined
 
 from .partial_schedule import PartialSchedule
 from .serial import book, earliest_ends, find_placement

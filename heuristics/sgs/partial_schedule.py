@@ -18,8 +18,7 @@ from splitplan.arrays.instance import (
     ranges,
 )
 from splitplan.arrays.solution import Solution
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array
+from splitplan.common.compiler import Array, by_reference
 
 #: A placed activity works in the `count` periods listed from `slot` on.
 PLACEMENT = integer_record("mode", "start", "finish", "slot", "count")

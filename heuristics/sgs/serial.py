@@ -83,7 +83,7 @@ def find_placement(
         return set_ends(partial, index, time <= limit)
     if activity.policy == BREAKS:
         return place_breaks(partial, index, duration, start, finish, limit)
-    rules = (activity.max_pieces, activity.min_chunk, activity.restart)
+    rules = (activity.max_segments, activity.min_chunk, activity.restart)
     return place_limited(partial, index, duration, max(start, finish - duration), limit, rules)
 
 
@@ -203,7 +203,7 @@ def place_limited(
     rules: tuple[int, int, int],
 ) -> bool:
     """`max_splits`, `min_chunk` and `restart`: take each stretch that makes a valid segment."""
-    pieces, min_chunk, restart = rules
+    segments, min_chunk, restart = rules
     placement = partial.placements[index]
     placement.count = opening = 0
     while True:
@@ -218,9 +218,9 @@ def place_limited(
             return set_ends(partial, index, True)
         done = min(length - opening, work - min_chunk)
         # A segment that does no more work than the restart it causes gains nothing.
-        if pieces > 1 and done >= min_chunk and done > restart:
+        if segments > 1 and done >= min_chunk and done > restart:
             _append(partial, index, time, opening + done)
-            work, pieces, opening = work - done, pieces - 1, restart
+            work, segments, opening = work - done, segments - 1, restart
         time += length
 
 

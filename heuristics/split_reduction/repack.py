@@ -4,12 +4,16 @@ Unlike `tidy`, it builds a new schedule and may change modes. The incumbent keep
 if it has no more splits.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from splitplan.arrays.energy import find_prices
+from splitplan.arrays.features import Traits
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp
 
-from ..search.beam.driver import BeamSearch, beam_applies
+from ..search.beam.driver import BeamSearch, beam_applies, beam_warm_ups
 from ..search.beam.parameters import BEAM
 
 
@@ -56,7 +60,5 @@ def run(context: EngineContext) -> None:
         penalty = min(max(penalty, _TUNING.least_penalty), _TUNING.most_penalty)
 
 
-def warm_up(context: EngineContext) -> None:
-    context.delegate("nhsp")
-    makespan = context.best.makespan
-    BeamSearch(context, find_prices(context.instance, makespan), 0).attempt(makespan, 1, 0.0)
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return beam_warm_ups(traits)

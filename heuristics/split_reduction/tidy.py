@@ -6,16 +6,18 @@ shifted left. An activity is only ever put where its links and the capacity allo
 calendar ends at the makespan, so the schedule stays valid and gets no longer.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import FREE, LIMITED, Instance, shortened
 from splitplan.arrays.solution import Solution
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, is_set, outlined
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, outlined
 from splitplan.common.rng import below, random_state, uniform
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from ..sgs.partial_schedule import PartialSchedule, new_partial, solution_from
 from ..sgs.serial import book, copy_placement, find_placement, place_limited, splits
@@ -66,8 +68,12 @@ def run(context: EngineContext) -> None:
     context.offer(tidied(context, context.best.solution))
 
 
-def warm_up(context: EngineContext) -> None:
-    context.delegate("nhsp")
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_tidy]
+
+
+@warm_up(seconds=2)
+def _compile_tidy(context: EngineContext) -> None:
     run(context)
 
 
@@ -229,13 +235,13 @@ def _reinsert(
             and partial.placements[index].start <= -start_margin
             and splits(partial, index) <= most
         )
-    for pieces in range(1, min(most + 1, activity.max_pieces, duration) + 1):
-        chunk = max(activity.min_chunk, 1 + below(state.random, duration // pieces) * at_random)
-        rules = (pieces, chunk, activity.restart)
+    for segments in range(1, min(most + 1, activity.max_segments, duration) + 1):
+        chunk = max(activity.min_chunk, 1 + below(state.random, duration // segments) * at_random)
+        rules = (segments, chunk, activity.restart)
         if place_limited(partial, index, duration, max(start, finish - duration), limit, rules):
             if partial.placements[index].start <= -start_margin:
                 return True
-        elif pieces == 1 and not find_placement(instance, partial, mode, start, finish, limit):
+        elif segments == 1 and not find_placement(instance, partial, mode, start, finish, limit):
             return False
     return False
 

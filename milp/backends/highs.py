@@ -7,7 +7,6 @@ a tiny program is solved in a process of its own, which can be.
 import math
 import pickle
 import subprocess
-import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -15,10 +14,12 @@ from typing import Any
 
 from splitplan.arrays.instance import offsets
 from splitplan.common.files import replace_file
+from splitplan.common.processes import start_python
 from splitplan.engine.context import EngineContext
 
 from ..formulations.program import Program
 from . import highs_process
+from .trust import doubt_of_highs, withhold_proof
 
 _MOST_NONZEROS_IN_PROCESS = 3_000
 
@@ -33,10 +34,13 @@ def solve(
         "options": _options(context, program, settings, log),
     }
     errors: list[Exception] = []
+    if doubt := doubt_of_highs(settings):
+        withhold_proof(context, doubt)
 
     def take(message: tuple[str, Any]) -> None:
         try:
-            _take(context, program, *message)
+            if not doubt or message[0] not in ("bound", "infeasible"):
+                _take(context, program, *message)
         except Exception as error:  # It must not travel through the solver.
             errors.append(error)
             context.stop.trigger()
@@ -103,16 +107,15 @@ def _take(context: EngineContext, program: Program, kind: str, value: Any) -> No
 def _run_apart(
     context: EngineContext, request: dict[str, Any], report: highs_process.Report
 ) -> None:
-    command, pipe = [sys.executable, highs_process.__file__], subprocess.PIPE
-    with (
-        subprocess.Popen(command, stdin=pipe, stdout=pipe) as process,
-        context.stop.calling(process.kill),
-        suppress(EOFError, BrokenPipeError, pickle.UnpicklingError),
-    ):
-        assert process.stdin is not None and process.stdout is not None
-        with process.stdin:
-            pickle.dump(request, process.stdin)
-        while True:
-            report(pickle.load(process.stdout))
-    if process.returncode and not context.stop.reached:
+    """The child's input stays open while it runs: it takes the end of that for our death."""
+    process = start_python([highs_process.__file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert process.stdin is not None and process.stdout is not None
+    # Writing to a dead process is an OSError of one kind or another, depending on the system.
+    with suppress(OSError), process, context.stop.calling(process.kill):
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                report(pickle.load(process.stdout))
+    if process.wait() and not context.stop.reached:
         raise RuntimeError(f"the process of HiGHS ended with code {process.returncode}")

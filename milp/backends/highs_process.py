@@ -6,9 +6,10 @@ It imports nothing of splitplan, so that as a script it starts quickly.
 import math
 import os
 import pickle
-import signal
 import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -71,13 +72,29 @@ def run(request: dict[str, Any], report: Report, must_stop: Callable[[], bool]) 
     return on_bound(info.mip_dual_bound)
 
 
+def _exit_with_the_parent() -> None:
+    """The input closes when the parent dies, on every system. HiGHS may be deaf just then."""
+    while os.read(0, 1):
+        pass
+    os._exit(0)
+
+
 def _main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    reports = os.fdopen(os.dup(1), "wb", buffering=0)
+    reports = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever HiGHS prints must not end up among the reports.
-    parent = os.getppid()
-    request = pickle.load(sys.stdin.buffer)
-    run(request, lambda message: pickle.dump(message, reports), lambda: os.getppid() != parent)
+
+    def report(message: tuple[str, Any]) -> None:
+        try:
+            pickle.dump(message, reports)
+            reports.flush()
+        except OSError:
+            os._exit(0)
+
+    with suppress(EOFError, pickle.UnpicklingError):
+        request = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=_exit_with_the_parent, daemon=True).start()
+        run(request, report, lambda: False)
+    os._exit(0)  # On Windows, an orderly exit can wait for the thread that is reading.
 
 
 if __name__ == "__main__":

@@ -3,16 +3,26 @@
 import copy
 import math
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
 import pulp
 
 from splitplan.common.errors import InputError
 from splitplan.common.files import replace_file
 from splitplan.engine.context import EngineContext
+from splitplan.engine.stop import Stop
 
 from ..formulations.program import Program
+from .trust import doubt_of, withhold_proof
+
+#: A run that took more than this share of its time limit may have been stopped by it.
+_SURELY_IN_TIME = 0.9
+#: After the stop, a solver's process has this long to hand in its schedule.
+_SECONDS_TO_ANSWER = 0.3
 
 
 def to_pulp(program: Program) -> tuple[Any, list[Any]]:
@@ -86,24 +96,59 @@ def highs_settings(solver: Any) -> dict[str, Any] | None:
 
 def solve(context: EngineContext, program: Program, solver: Any) -> None:
     """Solve with a copy of the user's solver, which gets the time left and the warm start."""
+    if doubt := doubt_of(solver):
+        withhold_proof(context, doubt)
     problem, variables = to_pulp(program)
     solver = copy.copy(solver)
     solver.optionsDict = dict(solver.optionsDict)
     if program.data.start is not None and not isinstance(solver, pulp.HiGHS):
         solver.optionsDict["warmStart"] = True
+    # Some solvers take only whole seconds.
     seconds = min(context.stop.remaining, solver.timeLimit or math.inf)
-    solver.timeLimit = max(1, round(seconds)) if math.isfinite(seconds) else None
+    solver.timeLimit = max(1, math.floor(seconds)) if math.isfinite(seconds) else None
     began = context.stop.elapsed
-    found, optimal, infeasible = _outcome(problem, problem.solve(solver))
+    with _killed_if_overdue(solver, context.stop):
+        found, optimal, infeasible = _outcome(problem, problem.solve(solver))
     # Some solvers call a run that ran out of time optimal, or infeasible.
-    finished = context.stop.elapsed - began < (solver.timeLimit or math.inf)
+    finished = context.stop.elapsed - began < _SURELY_IN_TIME * (solver.timeLimit or math.inf)
+    proved = finished and not doubt and not context.stop.reached
     if found:
         solution = program.solution([variable.varValue or 0 for variable in variables])
         context.offer(solution)
-        if optimal and finished and solver.mip:
+        if optimal and proved:
             context.raise_bound(_least_possible(solution.makespan, program.offset, solver))
-    elif infeasible and finished:
+    elif infeasible and proved:
         context.raise_bound(program.data.horizon + 1)
+
+
+@contextmanager
+def _killed_if_overdue(solver: Any, stop: Stop) -> Iterator[None]:
+    """End a command-line solver's process, shortly after the stop.
+
+    PuLP keeps the process to itself. So the solver gets a folder of its own for its files, and
+    the process is found by that folder's name among its arguments.
+    """
+    if not hasattr(solver, "tmpDir"):
+        yield
+        return
+    stopped_at = math.inf
+
+    def kill() -> None:
+        nonlocal stopped_at
+        stopped_at = min(stopped_at, stop.elapsed)
+        if stop.elapsed > stopped_at + _SECONDS_TO_ANSWER:
+            for child in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    if any(solver.tmpDir in word for word in child.cmdline()):
+                        child.kill()
+
+    folder = tempfile.TemporaryDirectory(dir=solver.tmpDir or None, ignore_cleanup_errors=True)
+    with folder as solver.tmpDir, stop.calling(kill):
+        try:
+            yield
+        except pulp.PulpSolverError:
+            stop.check()
+            raise
 
 
 def _outcome(problem: Any, returned: Any) -> tuple[bool, bool, bool]:

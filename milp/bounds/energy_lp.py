@@ -1,13 +1,13 @@
 """The energy LP: energetic reasoning (Baptiste, Le Pape and Nuijten 1999) over a mix of modes.
 
-For a trial makespan T it minimises the shortfall s, under the rows of `modes_lp` and these:
+For a trial makespan T it minimises the overload s, under the rows of `modes_lp` and these:
 
-    sum of overlap[m, a, b] * demand[m, r] * x[m] <= (1 + s) * capacity of r in [a, b)
-        for each resource r and each span of time [a, b)
+    sum of overlap[m, a, e] * demand[m, r] * x[m] <= (1 + s) * capacity of r in [a, e)
+        for each resource r and each interval [a, e)
     sum of duration[m] * x[m] over the modes of the activities on P <= (1 + s) * T
-        for each path P of finish-start links
+        for each path P of finish-start links with no negative lag; `parallel` work counts 0
 
-overlap[m, a, b] is the work of m that its time window leaves no room for outside [a, b). A
+overlap[m, a, e] is the work of m that its time window leaves no room for outside [a, e). A
 schedule that ends by T meets every row with s = 0, so an optimum above 0 refutes T. There are
 too many rows to write down, so the most violated ones are added in rounds.
 """
@@ -28,12 +28,12 @@ from .modes_lp import ModesLp
 class EnergyLpParameters:
     """The effort of the row generation."""
 
-    #: Spans begin and end on a grid of at most this many times. It has fewer where its square
+    #: Intervals begin and end on a grid of at most this many times. It has fewer where its square
     #: times the modes would pass `most_cells`.
     grid: int = 60
     most_cells: int = 3_000_000
     rounds: int = 60
-    #: The most spans that a round adds, and the most paths.
+    #: The most intervals that a round adds, and the most paths.
     rows_a_round: int = 6
 
 
@@ -41,7 +41,7 @@ _TUNING = EnergyLpParameters()
 
 
 def refutes(instance: Instance, windows: Windows, stop: Stop) -> bool:
-    """Add the worst spans and paths to the LP until it is infeasible, or all of them fit."""
+    """Add the most violated rows until the prices refute T, none is left, or rounds run out."""
     points = int(min(_TUNING.grid, max(2, (_TUNING.most_cells / len(instance.modes)) ** 0.5)))
     times = np.unique(np.linspace(0, windows.horizon, points + 1).round().astype(np.int64))
     first, last = np.triu_indices(len(times), 1)
@@ -59,8 +59,10 @@ def refutes(instance: Instance, windows: Windows, stop: Stop) -> bool:
             return True
         load = (overlap @ (values[:-1, None] * instance.demand) / supply).ravel()
         worst = np.argsort(-load)[: _TUNING.rows_a_round]
-        spans, resources = np.divmod(worst[load[worst] > 1 + 1e-6], len(instance.full))
-        added = overlap[spans] * instance.demand.T[resources] / supply[spans, resources, None]
+        intervals, resources = np.divmod(worst[load[worst] > 1 + 1e-6], len(instance.full))
+        added = (
+            overlap[intervals] * instance.demand.T[resources] / supply[intervals, resources, None]
+        )
         added = np.vstack([added, *_long_paths(instance, values[:-1], windows.horizon)])
         if not len(added):
             break
@@ -99,9 +101,9 @@ def _long_paths(instance: Instance, weights: Array, horizon: int) -> list[Array]
 def _least_overlap(
     instance: Instance, windows: Windows, times: Array, first: Array, last: Array
 ) -> Array:
-    """[span, mode]: the periods of work that must lie in the span.
+    """[interval, mode]: the periods of work that must lie in the interval.
 
-    Split work can use the room both before and after the span. Unsplit work can use only one.
+    Split work can use the room both before and after the interval. Unsplit work can use only one.
     """
     duration = instance.modes["duration"]
     policy = instance.activities["policy"][instance.modes["activity"]]

@@ -4,14 +4,17 @@ This is destructive improvement (Klein and Scholl 1999). A trial makespan gives 
 and an LP that has no solution within those shows that no schedule ends by then.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import PARALLEL, per_activity
 from splitplan.arrays.windows import Windows, time_windows
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from . import energy_lp
 from .branching import refutation
@@ -64,12 +67,17 @@ def run(context: EngineContext) -> None:
             pass
 
 
-def warm_up(context: EngineContext) -> None:
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_pricing] if traits.activities <= _TUNING.set_modes else []
+
+
+@warm_up(seconds=1.5)
+def _compile_pricing(context: EngineContext) -> None:
     next(refutation(SetsLp(context.instance, 4, context.stop), 4), None)
 
 
 def _climb(context: EngineContext, refutes: Callable[[int], bool]) -> None:
-    """Try makespans upward from the bound, in steps that grow until one is not refuted."""
+    """Try makespans upward from the bound, in steps that grow while trials are refuted."""
     unrefuted, step = context.best.makespan, 1
     while (best := context.best).bound < min(unrefuted, best.makespan):
         trial = min(best.bound + step, unrefuted, best.makespan) - 1
@@ -84,7 +92,7 @@ def _advise(context: EngineContext, lp: SetsLp) -> None:
     """Tell the beam search which modes the LP uses at the bound, and their dual prices.
 
     The prices come from the longest makespan that the LP refutes without any time windows. So
-    they say how hard each mode is to pack, whenever it runs.
+    they say how hard each mode is to pack, regardless of when it runs.
     """
     modes, bound = len(context.instance.modes), context.best.bound
     windows = time_windows(context.instance, bound)

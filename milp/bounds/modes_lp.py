@@ -1,6 +1,6 @@
 """The part that the LP bounds share: a fractional choice of modes, within the budgets.
 
-With x[m] the weight of mode m, and s a shortfall that keeps the LP feasible:
+With x[m] the weight of mode m, and s a overload that keeps the LP feasible:
 
     sum of x[m] over the modes of j = 1                 for each activity j
     sum of cost[m, b] * x[m] <= (1 + s) * budget[b]     for each budget b
@@ -24,9 +24,9 @@ from ..formulations.program import INFINITY
 
 
 class ModesLp:
-    """Minimises the shortfall.
+    """Minimises the overload.
 
-    The columns start with one for each mode, then the shortfall. The rows start with one for
+    The columns start with one for each mode, then the overload. The rows start with one for
     each activity, then the budgets.
     """
 
@@ -43,7 +43,7 @@ class ModesLp:
         self.add_limits(self._shares.T)
 
     def add_limits(self, shares: Array) -> None:
-        """For each row of `shares`: the modes take at most 1, plus the shortfall."""
+        """For each row of `shares`: the modes take at most 1, plus the overload."""
         matrix = np.hstack([shares, np.full((len(shares), 1), -1.0)])
         rows, columns = np.nonzero(matrix)
         starts = np.searchsorted(rows, np.arange(len(shares)))

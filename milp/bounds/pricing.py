@@ -20,8 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import Instance, never_together
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, unsigned
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, unsigned
 
 #: The relaxation counts each of its resources in at most this many steps.
 _STEPS = 40

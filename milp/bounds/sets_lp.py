@@ -20,7 +20,8 @@ any schedule has
 
     sum over its modes of p[m] * duration[m] <= sum over t of v[t]
 
-and the makespan is refuted as soon as even the cheapest modes break that.
+With the budgets added to both sides at their dual prices, the makespan is refuted as soon as even
+the cheapest modes break that.
 """
 
 from typing import Any, NamedTuple

@@ -99,9 +99,9 @@ class CorrectedProgram(Program):
             for mode, works in zip(activity.modes, self._works[activity.index], strict=True):
                 for resource, amount in mode.demands:
                     for period, column in works.items():
-                        loads[resource, period].append((column, amount))
-        for (resource, period), terms in loads.items():
-            self.row(terms, most=int(self.data.capacity[resource, period - 1]))
+                        loads[resource, period].append(([(column, 1)], amount))
+        for (resource, period), uses in loads.items():
+            self.within_limit(uses, int(self.data.capacity[resource, period - 1]))
 
     def _sink(self) -> None:
         data = self.data

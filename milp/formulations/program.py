@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
+from splitplan.arrays.digits import Term, digit_rows
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.engine.stop import Stop
@@ -10,8 +11,12 @@ from splitplan.engine.stop import Stop
 INFINITY = float("inf")
 #: Stand in for a column whose value is known.
 ZERO, ONE = -1, -2
+#: A larger coefficient, times a solver's integrality tolerance, could come near 1.
+_LARGEST_COEFFICIENT = 10_000
 #: (column, coefficient)
 Terms = Iterable[tuple[int, int]]
+#: The terms that count how often a resource is used, and the amount of each use.
+Use = tuple[list[tuple[int, int]], int]
 
 
 def plus(columns: Iterable[int], factor: int = 1) -> list[tuple[int, int]]:
@@ -67,6 +72,22 @@ class Program(ABC):
         """One sum of columns is at most another."""
         self.row(plus(smaller) + plus(larger, -1))
 
+    def within_limit(self, uses: Sequence[Use], limit: int) -> None:
+        """The uses of a resource sum to at most `limit`, however large their amounts are."""
+        rows = [(uses, limit)]
+        if max((amount for _, amount in uses), default=0) > _LARGEST_COEFFICIENT:
+            rows = [*digit_rows([self._term(*use) for use in uses], limit, self._carry)]
+        for own, most in rows:
+            self.row([(c, sign * amount) for count, amount in own for c, sign in count], most=most)
+
+    def _term(self, count: list[tuple[int, int]], amount: int) -> Term:
+        count = [(column, sign) for column, sign in count if column != ZERO]
+        most = sum(self.upper[column] for column, sign in count if sign > 0)
+        return Term(count, amount, most, sum(self.start[column] * sign for column, sign in count))
+
+    def _carry(self, most: int, hint: int) -> list[tuple[int, int]]:
+        return [(self.column(f"carry_{len(self.names)}", hint, upper=most), 1)]
+
     def _one_mode(self, activity: ActivityData) -> list[int]:
         columns = [
             self.column(f"mode_{activity.index}_{mode.user_mode}", mode.index == activity.hint.mode)
@@ -89,10 +110,9 @@ class Program(ABC):
     def _budgets(self) -> None:
         columns = [column for columns in self.chosen for column in columns]
         for budget, amount in enumerate(self.data.budgets):
-            costs = [
-                mode.costs[budget] for activity in self.data.activities for mode in activity.modes
-            ]
-            self.row(zip(columns, costs, strict=True), most=amount)
+            costs = [mode.costs[budget] for own in self.data.activities for mode in own.modes]
+            uses = [([(column, 1)], cost) for column, cost in zip(columns, costs, strict=True)]
+            self.within_limit(uses, amount)
 
     def solution(self, values: Sequence[float]) -> Solution:
         """The schedule in a solution."""

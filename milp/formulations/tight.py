@@ -28,7 +28,7 @@ from splitplan.arrays.instance import BREAKS, LIMITED, PARALLEL
 from splitplan.arrays.model_input import ActivityData, ModeData, ModelInput, parts_of
 from splitplan.engine.stop import Stop
 
-from .program import ONE, ZERO, Program, plus
+from .program import ONE, ZERO, Program, Use, plus
 
 
 class _Steps(NamedTuple):
@@ -196,8 +196,8 @@ class TightProgram(Program):
         return resumes
 
     def _max_splits(self, activity: ActivityData, chosen: int, resumes: dict[int, int]) -> None:
-        if activity.max_pieces <= len(resumes):
-            self.row([*plus(resumes.values()), (chosen, 1 - activity.max_pieces)])
+        if activity.max_segments <= len(resumes):
+            self.row([*plus(resumes.values()), (chosen, 1 - activity.max_segments)])
 
     def _min_chunk(
         self,
@@ -252,15 +252,15 @@ class TightProgram(Program):
 
     def _capacity(self) -> None:
         """Work in a period fits what the vacations leave of each resource."""
-        loads: defaultdict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
+        loads: defaultdict[tuple[int, int], list[Use]] = defaultdict(list)
         for activity in self.data.activities:
             self.stop.check()
             for mode, run in zip(activity.modes, self._runs[activity.index], strict=True):
                 for resource, amount in mode.demands:
                     for period, terms in run.parts.items():
-                        loads[resource, period] += [(c, sign * amount) for c, sign in terms]
-        for (resource, period), terms in loads.items():
-            self.row(terms, most=int(self.data.capacity[resource, period]))
+                        loads[resource, period].append((terms, amount))
+        for (resource, period), uses in loads.items():
+            self.within_limit(uses, int(self.data.capacity[resource, period]))
 
     def _makespan(self) -> None:
         data = self.data

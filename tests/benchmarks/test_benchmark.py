@@ -14,6 +14,7 @@ from support.shared import EXAMPLE
 
 import splitplan as sp
 from splitplan.benchmarks import benchmark
+from splitplan.benchmarks.peers import adapter
 
 
 @pytest.fixture
@@ -167,3 +168,15 @@ def test_discrete_optimization_from_its_own_environment(folder):
 def test_a_peer_that_is_not_installed_is_named_at_once(folder):
     with pytest.raises(sp.InputError, match="python=PATH"):
         benchmark(folder, "discrete-optimization")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in peer is a shell script")
+def test_a_peer_that_hangs_is_stopped(tmp_path, monkeypatch):
+    python = tmp_path / "python"
+    python.write_text("#!/bin/sh\nexec sleep 600\n")
+    python.chmod(0o755)
+    monkeypatch.setattr(adapter, "EXTRA_SECONDS", 0.2)
+    with pytest.raises(sp.InputError, match="no answer"):
+        adapter.check_installed("pyjobshop", str(python))
+    with pytest.raises(RuntimeError, match="no answer"):
+        adapter.solve_with_peer("pyjobshop", str(python), sp.Project([]), {"time_limit": 0.1}, 1)

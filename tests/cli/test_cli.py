@@ -5,6 +5,8 @@ import pytest
 from support.shared import EXAMPLE, ROOT
 
 import splitplan as sp
+from splitplan.cli import chart_process
+from splitplan.common.processes import start_python
 from splitplan.solver import request
 from splitplan.verifier.rules import violations
 
@@ -112,3 +114,20 @@ def test_the_table_flags_reach_every_command_that_reads_a_project(cli):
     assert cli("verify", "p.json", "r.json").code == 0
     assert cli("verify", tasks, "r.json", *flags).code == 0
     assert cli("verify", tasks, "r.json", *flags[:4]).code == 1
+
+
+@pytest.mark.parametrize("process_works", [True, False])
+def test_a_chart_is_the_same_from_a_second_process_or_without_it(cli, monkeypatch, process_works):
+    drawn_here = []
+    monkeypatch.setattr(chart_process, "cores", lambda: 2)
+    monkeypatch.setattr(
+        chart_process, "write", lambda *both: drawn_here.append(1) or sp.write(*both)
+    )
+    if not process_works:
+        monkeypatch.setattr(
+            chart_process, "start_python", lambda _, **more: start_python(["-c", ""], **more)
+        )
+    assert cli("solve", EXAMPLE, "--engine", "nhsp", "--workers", 2, "-o", "c.png").code == 0
+    sp.write(sp.solve(sp.read(EXAMPLE), "nhsp"), "own.png")
+    assert Path("c.png").read_bytes() == Path("own.png").read_bytes()
+    assert bool(drawn_here) != process_works

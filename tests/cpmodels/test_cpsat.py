@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 from ortools.sat.python import cp_model
@@ -6,12 +7,15 @@ from support.exhaustive import optimum
 from support.model_inputs import hinted_inputs, loose_input
 from support.projects import busy
 from support.tiny import seeds, tiny_data, tiny_project
+from support.wide import wide_data
 
 import splitplan as sp
-from splitplan.cpmodels.backend import solve
+from splitplan.cpmodels import backend
+from splitplan.cpmodels.backend import QUICK, solve
 from splitplan.cpmodels.encodings.periods import PeriodsModel
 from splitplan.cpmodels.encodings.units import UnitsModel
 from splitplan.engine.stop import Stop
+from splitplan.io.json_format import project_from
 
 MODELS = [UnitsModel, PeriodsModel]
 
@@ -61,3 +65,47 @@ def test_the_log_shows_the_warm_start_as_the_first_solution(tmp_path, encoding, 
     first = re.search(r"^#1 .*best:(\d+) .*", text, re.MULTILINE)
     assert int(first[1]) == start.makespan > result.makespan
     assert "hint" in first[0]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_large_numbers_keep_the_optimum_and_the_hint(model):
+    """The prover's settings, which are not those of the `cpsat` engine."""
+    for seed in seeds(80):
+        if best := optimum(wide := wide_data(seed)):
+            context, data = loose_input(project_from(wide), best)
+            built = model(data, context.stop)
+            solve(built, context.stop, context.offer, context.raise_bound, num_workers=2, **QUICK)
+            assert (context.best.makespan, context.best.bound) == (best, best), seed
+            for data in hinted_inputs(project_from(wide)):
+                built = model(data, Stop(60))
+                fixed = {"fix_variables_to_their_hinted_value": True, "num_workers": 1}
+                found = []
+                solve(built, Stop(60), found.append, lambda bound: None, **fixed)
+                assert found[-1].periods.tolist() == data.start.periods.tolist(), seed
+
+
+def test_breaks_between_many_vacations_agree_with_the_periods_encoding():
+    for seed in seeds(6):
+        project = busy(5, seed, "breaks", stretch=1 + seed % 3)
+        units, periods = (
+            sp.solve(project, "cpsat", 60, 1, warm_start=False, options={"encoding": encoding})
+            for encoding in ("units", "periods")
+        )
+        assert (units.status, units.makespan) == (periods.status, periods.makespan), seed
+
+
+def test_the_model_of_breaks_does_not_grow_with_the_durations():
+    def size(stretch):
+        project = busy(10, splitting="breaks", stretch=stretch)
+        context, data = loose_input(project, 40 * stretch)
+        return len(str(UnitsModel(data, context.stop).cp.proto).split())
+
+    assert size(100) < 1.5 * size(10)
+
+
+@pytest.mark.parametrize(("system", "workers"), [("Darwin", 1), ("Linux", 2)])
+def test_beside_pyarrow_on_macos_cpsat_gets_one_thread(monkeypatch, tmp_path, system, workers):
+    monkeypatch.setattr(backend, "platform", SimpleNamespace(system=lambda: system))
+    monkeypatch.setattr(backend, "sys", SimpleNamespace(modules={"pyarrow": None}))
+    sp.solve(busy(5), "cpsat", 60, 2, warm_start=False, options={"log": tmp_path / "log"})
+    assert f"num_workers: {workers}" in (tmp_path / "log").read_text()

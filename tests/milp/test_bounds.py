@@ -7,10 +7,12 @@ import pytest
 from support.exhaustive import optimum
 from support.projects import context_for
 from support.tiny import RULES, seeds, tiny_data, tiny_project
+from support.wide import wide_data
 
 import splitplan as sp
 from splitplan.arrays.energy import energy_bound, find_prices
 from splitplan.arrays.windows import time_windows
+from splitplan.io.json_format import project_from
 from splitplan.milp.bounds import energy_lp
 from splitplan.milp.bounds.branching import refutation
 from splitplan.milp.bounds.pricing import new_pricer, price
@@ -88,3 +90,9 @@ def test_pricing_finds_the_best_set():
         ]
         best = max(bits @ values for bits in subsets if (bits @ (demands // 2) <= capacity).all())
         assert (bounds[0], sets[0] @ values) == pytest.approx((best, best))
+
+
+def test_no_bound_refutes_the_optimum_over_the_whole_range_of_numbers():
+    for seed in seeds(200):
+        if best := optimum(data := wide_data(seed)):
+            assert refuters(project_from(data), best) == set(), seed

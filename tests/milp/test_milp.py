@@ -8,10 +8,12 @@ from support.model_inputs import hinted_inputs, loose_input
 from support.projects import busy, single
 from support.shared import EXAMPLE
 from support.tiny import RULES, seeds, tiny_data, tiny_project
+from support.wide import wide_data
 
 import splitplan as sp
 from splitplan.engine.registry import ENGINES
 from splitplan.engine.stop import Stop
+from splitplan.io.json_format import project_from
 from splitplan.milp.backends import highs
 from splitplan.milp.formulations.corrected import CorrectedProgram
 from splitplan.milp.formulations.tight import TightProgram
@@ -34,7 +36,8 @@ def test_the_program_alone_finds_the_optimum(program, rules):
 @pytest.mark.parametrize(("program", "rules"), PROGRAMS, ids=FORMULATIONS)
 def test_the_warm_start_meets_every_row_under_every_rule(program, rules):
     for seed in seeds(120):
-        for data in hinted_inputs(tiny_project(seed, rules, size=6)):
+        wide = project_from(wide_data(seed, rules)) if seed % 3 == 0 else None
+        for data in hinted_inputs(wide or tiny_project(seed, rules, size=6)):
             built = program(data, Stop(60))
             for lower, value, upper in zip(built.lower, built.start, built.upper, strict=True):
                 assert lower <= value <= upper, seed

@@ -68,7 +68,7 @@ def test_ctrl_c_keeps_the_results_so_far():
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address on loopback, and its two workers, each in its own folder."""
+    """A scheduler's address on loopback, and the processes of it and its two workers."""
     distributed = pytest.importorskip("distributed")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -90,7 +90,7 @@ def cluster(tmp_path):
             )
         with distributed.Client(address, timeout=90) as client:
             client.wait_for_workers(2, timeout=90)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -98,7 +98,7 @@ def cluster(tmp_path):
 
 
 def test_dask_gives_the_rows_of_a_local_run_though_a_worker_is_killed(cluster, tmp_path):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     folder = tmp_path / "set"
     folder.mkdir()
     for seed in range(12):
@@ -125,3 +125,19 @@ def test_dask_gives_the_rows_of_a_local_run_though_a_worker_is_killed(cluster, t
     assert untimed(remote) == untimed(local)
     assert all(row["makespan"] and not row["error"] for row in remote.rows)
     assert sp.solve_many([single()], scheduler=address)[0].makespan == 5
+
+
+def test_a_batch_whose_dask_scheduler_goes_away_is_finished_here(cluster):
+    address, (scheduler, *_) = cluster
+    results = sp.solve_many(
+        [single(duration) for duration in range(3, 11)],
+        scheduler=address,
+        progress=lambda done, total: scheduler.kill(),
+    )
+    assert [result.makespan for result in results] == list(range(5, 13))
+
+
+def test_a_batch_runs_inside_a_daemonic_worker():
+    with get_context("spawn").Pool(1) as pool:
+        results = pool.apply(sp.solve_many, [[single(3), single(4)]])
+    assert [result.makespan for result in results] == [5, 6]

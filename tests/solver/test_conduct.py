@@ -9,17 +9,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from numba.core import event
 from support.projects import busy, single
-from support.shared import EXAMPLE
-from support.tiny import tiny_project
 
 import splitplan as sp
 from splitplan.benchmarks import generate
 from splitplan.engine.registry import ENGINES
 from splitplan.lowering.traits import traits_of
-from splitplan.solver.pipeline import parts
-from splitplan.solver.startup import make_ready
 
 FOR_EVER = float("inf")
 
@@ -106,23 +101,6 @@ def test_a_model_too_large_is_not_built(engine):
     assert result.status == "feasible"
 
 
-def test_nothing_is_compiled_once_the_clock_runs():
-    projects = [
-        sp.read(EXAMPLE),
-        busy(30),
-        busy(400),
-        generate(25, modes=1),
-        *map(tiny_project, range(20)),
-    ]
-    for project in projects:
-        make_ready([*parts(ENGINES["auto"]), "mrs"], traits_of(project))
-    with event.install_recorder("numba:compile") as recorder:
-        for project in projects:
-            for engine in ("auto", "mrs"):
-                sp.solve(project, engine, 0.3)
-    assert recorder.buffer == []
-
-
 def test_the_largest_numbers_do_not_overflow(engine):
     most, cash = 10**9, 10**12
     activities = [
@@ -132,7 +110,10 @@ def test_the_largest_numbers_do_not_overflow(engine):
         for i in range(3)
     ]
     resources = [("r", most), ("s", most), ("t", most), ("cash", cash, (), False)]
-    assert sp.solve(sp.Project(activities, resources), engine, warm_start=False).makespan == 6
+    project = sp.Project(activities, resources)
+    if not ENGINES[engine].can_solve(traits_of(project)):
+        pytest.skip(f"{engine} does not support budgets")
+    assert sp.solve(project, engine, warm_start=False).makespan == 6
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,20 @@ import json
 import threading
 
 import pytest
+from support.engines import break_engine
 from support.projects import busy, single
 from support.shared import EXAMPLE
 
 import splitplan as sp
 from splitplan.engine import registry
+from splitplan.lowering.traits import traits_of
 
 
 @pytest.mark.parametrize(("splitting", "makespan"), [("none", 7), ("free", 5)])
-@pytest.mark.parametrize("engine", [name for name in registry.ENGINES if name != "delay"])
+@pytest.mark.parametrize(
+    "engine",
+    [name for name in registry.ENGINES if registry.ENGINES[name].can_solve(traits_of(single()))],
+)
 def test_a_three_period_task_around_a_vacation(engine, splitting, makespan):
     result = sp.solve(single(), engine, splitting=splitting)
     assert (result.status, result.makespan, result.gap) == ("optimal", makespan, 0)
@@ -51,11 +56,6 @@ def test_with_no_time_the_heuristic_schedule_comes_back(engine, warm_start):
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.makespan
     assert sp.verify(project, result) == []
-
-
-def break_engine(monkeypatch, name, run):
-    load = registry.load
-    monkeypatch.setattr(registry, "load", lambda e: run if e.name == name else load(e))
 
 
 def crash(context):

@@ -2,6 +2,7 @@ import pytest
 from support.projects import single
 
 import splitplan as sp
+from splitplan.model import absences
 
 
 def check(project, **placed):
@@ -74,3 +75,15 @@ def test_overlapping_vacations_add_up_to_no_less_than_zero():
     assert check(project, a=[(0, 1)]) == []
     assert "has 1 available" in check(project, a=[(1, 2)])[0]
     assert "has 0 available" in check(project, a=[(2, 3)])[0]
+
+
+def test_absences_are_not_taken_from_the_function_that_the_engines_use(monkeypatch):
+    monkeypatch.setattr(absences, "presence", lambda project, person, until: [True] * until)
+    project = sp.Project(
+        [sp.Activity("a", duration=5, demands={"fitter": 1})],
+        calendar=sp.Calendar("2027-01-04"),
+        people=[sp.Person("Fitter 1", "fitter", away=["2027-01-06"])],
+    )
+    assert sp.verify(project, [sp.Assignment("a", 0, [(0, 5)])]) == [
+        'resource "fitter" has 0 available in period 2, but 1 is used by "a".'
+    ]

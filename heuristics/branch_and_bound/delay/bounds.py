@@ -56,7 +56,7 @@ def tails(instance: Instance) -> Array:
 
 
 def root_bound(instance: Instance) -> int:
-    """LB0: the longest of head, own span and tail."""
+    """LB0: the greatest head + span + tail of any activity."""
     return int((tails(mirrored(instance, 0)) + _spans(instance) + tails(instance)).max())
 
 

@@ -5,11 +5,17 @@ and Debels (2008) extend it to parallel parts. The tree is searched depth first 
 that beats the incumbent, and once it is exhausted there is none.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import with_modes
 from splitplan.engine.context import EngineContext
 from splitplan.engine.exact_models import SizeLimit, check_size
+from splitplan.engine.registry import ENGINES
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from . import bounds
 from .walk import PRUNERS, Search, new_search, solution_on_path, walk
@@ -42,12 +48,17 @@ def run(context: EngineContext) -> None:
         _explore(context, new_search(instance, best.target, context.options))
 
 
-def warm_up(context: EngineContext) -> None:
-    """The sample is cut down to one mode an activity."""
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_walk]
+
+
+@warm_up(seconds=3)
+def _compile_walk(context: EngineContext) -> None:
+    """The sample is reduced to one mode an activity."""
     sample = context.instance
     firsts = np.isin(np.arange(len(sample.modes)), sample.activities["first_mode"])
     instance = with_modes(sample, firsts)
-    walk(instance, new_search(instance, 1, context.options), 1, 1, context.stop.flag)
+    walk(instance, new_search(instance, 1, ENGINES["delay"].defaults()), 1, 1, context.stop.flag)
 
 
 def _explore(context: EngineContext, search: Search) -> None:

@@ -23,8 +23,7 @@ import numpy as np
 
 from splitplan.arrays.instance import NEVER, UNSPLIT, Instance, integer_record
 from splitplan.arrays.solution import Solution, solution_of
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, compiled, inlined, is_set, outlined
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, outlined
 
 from ...sgs.critical_path import list_order
 from ..conflicts import cliques, conflicts

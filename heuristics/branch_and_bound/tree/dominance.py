@@ -3,7 +3,8 @@
 `now` is the start of a node's last piece. No later piece starts before it, so what matters of a
 node is only what it leaves from `now` on. An earlier node E dominates the node N if:
 
-1. Each activity is in the same phase in both.
+1. Each activity is in the same phase in both: without a mode, with a mode that its group has
+   fixed, begun, or wholly placed.
 2. E's `now` is no later, and E has at least as much of each budget to spare.
 3. Each piece that is running in E either ends by N's `now`, or else its activity runs in N until
    at least as late, with at least the same demands.
@@ -14,11 +15,12 @@ do no harm, since nothing is shifted in time.
 
 In the terms of `dominance_store`, 1 is the key and the rest are these components:
 
-    Component       E stores             N's limit
-    time            now                  now
-    each budget     -spare               -spare
-    end of a mode   its running piece's  the same, if that mode demands no more than N's, else now
-    work of a mode  the work left        the same, if that is N's mode, else below any value
+    Component        E stores           N's limit
+    time             now                now
+    each budget      -spare             -spare
+    end, for mode m  when its running   when N's running piece ends, if m demands no more than
+                     piece ends         that piece's mode; otherwise now
+    work, for mode m its work left      N's work left, if N has mode m; otherwise below any value
 """
 
 from splitplan.arrays.instance import Instance

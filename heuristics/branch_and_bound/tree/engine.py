@@ -5,10 +5,17 @@ Rahimi and Karimi (2012). The tree is searched depth first for a schedule that b
 incumbent, and once it is exhausted there is none. `state.py` says why its rules may be combined.
 """
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER, UNSPLIT, Instance, shortened
 from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.exact_models import SizeLimit, check_size
+from splitplan.engine.registry import ENGINES
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from ...sgs.partial_schedule import solution_from
 from .state import DOMINANCE, PRUNERS, Tree, depth_of, new_tables, new_tree
@@ -43,8 +50,13 @@ def run(context: EngineContext) -> None:
     stats["pruned"] = dict(zip(PRUNERS, (tree.pruned / total).tolist(), strict=True))
 
 
-def warm_up(context: EngineContext) -> None:
-    run(context)
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_walk]
+
+
+@warm_up(seconds=6)
+def _compile_walk(context: EngineContext) -> None:
+    run(replace(context, options=ENGINES["tree"].defaults()))
 
 
 def _explore(context: EngineContext, instance: Instance, tree: Tree, nodes: int) -> int | None:

@@ -23,8 +23,7 @@ from splitplan.arrays.instance import (
     per_activity,
 )
 from splitplan.arrays.windows import Windows, open_period_counts
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array
+from splitplan.common.compiler import Array, by_reference
 
 from ...sgs.critical_path import latest_finishes, list_order
 from ...sgs.partial_schedule import PartialSchedule, new_partial

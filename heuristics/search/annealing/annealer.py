@@ -1,4 +1,4 @@
-"""Drives an annealing chain through its cooling cycles, toward a period less than the incumbent."""
+"""Drives an annealing chain through its cooling cycles, to beat the incumbent's makespan."""
 
 import numpy as np
 
@@ -93,13 +93,13 @@ class Annealer:
         self._aim(solution, feasible)
         if not feasible:  # Lateness is only measured forward in time.
             chain = chain._replace(parameters=chain.parameters._replace(reversal_rate=0.0))
-        record, effort = (state["record_lateness"], state["record"]), self.effort
+        best_before, effort = (state["best_lateness"], state["best_makespan"]), self.effort
         temperatures, stop_flag = self._temperatures(), self._context.stop.flag
         sweeps = anneal(self._directions, chain, self._kept, temperatures, most_trials, stop_flag)
         self._swept += abs(sweeps)
         self._sweeps_a_batch = 1 + CONSTANTS.batch * abs(sweeps) // (self.effort - effort + 1)
-        if (state["record_lateness"], state["record"]) < record:
-            self._context.offer(self._record())
+        if (state["best_lateness"], state["best_makespan"]) < best_before:
+            self._context.offer(self._best_decoded())
         if sweeps < 0:  # The chain has strayed past the horizon.
             state["trials"] += 1
             self._load(solution)
@@ -111,10 +111,10 @@ class Annealer:
         sweeps = np.arange(self._swept, min(length, self._swept + self._sweeps_a_batch))
         return start * (end / start) ** (sweeps / length)
 
-    def _record(self) -> Solution:
+    def _best_decoded(self) -> Solution:
         """The best schedule decoded, forward in time."""
         found = solution_from(self._kept.placements, self._kept.periods)
-        if not self._state["record_direction"]:
+        if not self._state["best_direction"]:
             return found
         return mirrored_solution(found, found.makespan if self._time_invariant else self._target)
 
@@ -154,11 +154,11 @@ class Annealer:
     def _load(self, solution: Solution) -> None:
         """Go on from a schedule: its modes, and its order of starts as far as the links allow."""
         # The list is kept at the end of `todo`, so that each split point has room before it.
-        chain, head = self._chain, len(solution.mode) + 1
-        chain.todo[head:] = list_order(self._instance, solution.start)
+        chain, cursor = self._chain, len(solution.mode) + 1
+        chain.todo[cursor:] = list_order(self._instance, solution.start)
         chain.activities["split_at"] = 0
         chain.choice.modes[:], chain.choice.spent[:] = choice_of(self._instance, solution.mode)
-        self._state["head"], self._state["direction"] = head, 0
+        self._state["cursor"], self._state["direction"] = cursor, 0
 
     def _aim(self, solution: Solution, feasible: bool) -> None:
         """Set the due times, and mirror the project, for ending a period sooner than `solution`."""
@@ -167,9 +167,9 @@ class Annealer:
         if (target, feasible) == (self._target, self._feasible):
             return
         self._target, self._feasible = target, feasible
-        state["record"], state["record_lateness"] = target + 1, 0 if feasible else NEVER
+        state["best_makespan"], state["best_lateness"] = target + 1, 0 if feasible else NEVER
         extra = instance.modes["duration"][solution.mode] - self._shortest
-        stretch = np.round(self._chain.parameters.due_stretch * extra).astype(np.int64)
+        stretch = np.round(self._chain.parameters.due_mode_share * extra).astype(np.int64)
         durations = self._shortest + stretch
         backward = mirrored(instance, target, horizon - target)
         # Backward, any segment may turn out to be the one that pays for a restart.

@@ -2,25 +2,28 @@
 
 The state is an activity list with a mode for each activity (Hartmann 2001), decoded by the
 serial schedule generation scheme. That scheme places an activity in the earliest periods that
-are left, so by itself it never interrupts one for another, and it misses some optima under
-`free`. So an activity j may also have a split point, and then stands in the list twice: item
-~j places its first `split_at` periods, and the later item j places the rest.
+are left, so it never interrupts one for another that comes later in the list. That misses some
+optima under `free`. So an activity j may also have a split point, and then stands in the list
+twice: item ~j places its first `split_at` periods, and the later item j places the rest.
 
 The makespan alone is too flat to search on, since most moves leave it as it is. A chain
-minimises this cost instead, with the weights of `AnnealingParameters`:
+minimises this cost instead, with the weights of `parameters.py`:
 
     sum over activities j of
           finish_weight    * finish[j]
         + tardiness_weight * max(0, finish[j] - due[j])
         + deadline_weight  * max(0, finish[j] - deadline[j])
         + work_time_weight * load[mode[j]] * (the sum of the periods in which j works)
-        + mode_cost[mode[j]]
+        + mode_weight      * tightness^2 * (priced work + budget_share * priced budget of mode[j])
         + split_weight     * (1 if j has a split point)
     + makespan_weight * makespan
     + budget_penalty  * sum over budgets b of max(0, spent[b] - budget[b]) / (budget[b] + 1)
 
 `due` is when j has to end for the project to beat the incumbent. `load` is a mode's demand at
-the resource prices of `arrays.energy`, and `mode_cost` grows with its priced work and budget.
+the prices of `arrays.energy`, its priced work is that times its duration, and `tightness` is the
+energy bound over the makespan. The makespan term counts only once decoding reaches the end of the
+list, so in a long list only near its end.
+
 The cost only guides the search: schedules are kept by their lateness and makespan.
 """
 
@@ -29,8 +32,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import LIMITED, Instance, integer_record
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array, inlined
+from splitplan.common.compiler import Array, by_reference, inlined, record_type
 
 from ...sgs.mode_choice import ModeChoice
 from ...sgs.partial_schedule import PartialSchedule
@@ -39,25 +41,25 @@ from .parameters import CONSTANTS, AnnealingParameters
 
 #: What the chain knows of an activity besides its mode.
 ACTIVITY_STATE = integer_record(
-    "may_have_split",  # it is plainly `free`, and the list is short enough for split points
+    "may_have_split",  # it is plainly `free` with no link at a far end, and the list is short
     "split_at",  # 0 for none. For a LIMITED activity it caps the number of segments instead.
-    "placed",  # how much of it lies before the head: NOTHING, FIRST_PART or ALL
-    "resume",  # the end of its first part
+    "placed",  # how much of it lies before the cursor: NOTHING, FIRST_PORTION or ALL
+    "resume",  # the end of its first portion
     "mark",  # scratch space for moves and for justification
 )
-NOTHING, FIRST_PART, ALL = range(3)
+NOTHING, FIRST_PORTION, ALL = range(3)
 #: An item as decoded: its terms of the cost, a hash of its mode and periods, and its finish.
-OUTCOME = np.dtype([("cost", np.float64), ("signature", np.int64), ("finish", np.int64)])
-CHAIN_STATE = np.dtype(
+OUTCOME = record_type([("cost", np.float64), ("signature", np.int64), ("finish", np.int64)])
+CHAIN_STATE = record_type(
     [
         *integer_record(
             "direction",  # of time: 0 forward, 1 backward
-            *("head", "end"),  # trials decode `todo[head:end]`
+            *("cursor", "end"),  # trials decode `todo[cursor:end]`
             "floor",  # no item starts earlier
             *("touched_from", "touched_to"),  # the periods in which a trial has booked capacity
-            "fixed_makespan",  # the last finish of the items before the head
+            "fixed_makespan",  # the last finish of the items before the cursor
             "makespan",  # and of those before `end`
-            *("record", "record_lateness", "record_direction"),  # of the best schedule decoded
+            *("best_makespan", "best_lateness", "best_direction"),  # of the best schedule decoded
             *("trials", "decoded"),  # counts of moves and of items
             "stamp",  # a fresh value for `mark`, which saves clearing the old ones
         ).descr,
@@ -73,14 +75,14 @@ class Direction(NamedTuple):
 
     instance: Instance
     partial: PartialSchedule
-    #: The capacity that the items before the head leave. Each trial starts from it.
+    #: The capacity that the items before the cursor leave. Each trial starts from it.
     base: Array
     due: Array
 
 
 @by_reference
 class Chain(NamedTuple):
-    """The activity list is `done`, which this sweep has fixed, and then `todo` from the head on."""
+    """The activity list is `done`, which this sweep has fixed, then `todo` from the cursor on."""
 
     done: Array
     todo: Array
@@ -94,11 +96,11 @@ class Chain(NamedTuple):
     #: For undoing a move: the list as it was; and the number of modes changed, then the old ones.
     saved: Array
     switched: Array
-    #: By mode, as in the cost formula.
+    #: By mode: its load, and its term of the cost formula.
     load: Array
     mode_cost: Array
     parameters: AnnealingParameters
-    #: The most items after the head that a trial decodes.
+    #: The most items after the cursor that a trial decodes.
     lookahead: int
     #: One record of CHAIN_STATE.
     state: Array
@@ -146,15 +148,15 @@ def place(direction: Direction, chain: Chain, item: int) -> bool:
 
 
 @inlined
-def _place_whole(direction: Direction, pieces: int, mode: int, start: int, finish: int) -> bool:
-    """Place an activity without a split point, in at most `pieces` segments unless that is 0."""
+def _place_whole(direction: Direction, segments: int, mode: int, start: int, finish: int) -> bool:
+    """Place an activity without a split point. Unless 0, `segments` caps its segments."""
     instance, partial = direction.instance, direction.partial
     index, duration = instance.modes[mode].activity, instance.modes[mode].duration
     activity, horizon = instance.activities[index], partial.remaining.shape[1]
-    if pieces == 0 or duration == 0 or activity.policy != LIMITED:
+    if segments == 0 or duration == 0 or activity.policy != LIMITED:
         return find_placement(instance, partial, mode, start, finish, horizon)
     partial.placements[index].mode = mode
-    rules = (min(pieces, activity.max_pieces), activity.min_chunk, activity.restart)
+    rules = (min(segments, activity.max_segments), activity.min_chunk, activity.restart)
     return place_limited(partial, index, duration, max(start, finish - duration), horizon, rules)
 
 

@@ -8,7 +8,7 @@ The weights appear in the cost formula at the top of `chain.py`.
 from enum import StrEnum
 from typing import NamedTuple
 
-from splitplan.common.by_reference import by_reference
+from splitplan.common.compiler import by_reference
 
 
 @by_reference
@@ -28,7 +28,7 @@ class AnnealingParameters(NamedTuple):
     #: Due times are the latest finishes of the critical path method, less this margin.
     due_margin: float
     #: The durations in that method: 0 is each activity's shortest, 1 those of the best schedule.
-    due_stretch: float
+    due_mode_share: float
     #: The temperature falls geometrically between these in each cycle.
     start_temperature: float
     end_temperature: float
@@ -54,7 +54,7 @@ class ProjectKind(StrEnum):
     SPLITTABLE = "splittable"
     MULTI_MODE = "multi-mode"
     SINGLE_MODE = "single-mode"
-    #: Multi-mode, with constant capacity and a network that is nearly a chain.
+    #: Multi-mode, with few activities running at a time, and no vacation, release or deadline.
     SERIAL = "serial"
 
 
@@ -67,7 +67,7 @@ FITTED = {
         mode_weight=1.5,
         split_weight=0.1,
         due_margin=0.4,
-        due_stretch=0.1,
+        due_mode_share=0.1,
         start_temperature=0.16,
         end_temperature=0.012,
         mode_change_rate=0.5,
@@ -87,7 +87,7 @@ FITTED = {
         mode_weight=0.6,
         split_weight=0.1,
         due_margin=0.6,
-        due_stretch=0.1,
+        due_mode_share=0.1,
         start_temperature=0.2,
         end_temperature=0.015,
         mode_change_rate=0.75,
@@ -107,7 +107,7 @@ FITTED = {
         mode_weight=0.0,
         split_weight=0.1,
         due_margin=1.8,
-        due_stretch=0.0,
+        due_mode_share=0.0,
         start_temperature=0.6,
         end_temperature=0.06,
         mode_change_rate=0.0,
@@ -127,7 +127,7 @@ FITTED = {
         mode_weight=0.25,
         split_weight=0.1,
         due_margin=1.1,
-        due_stretch=1.0,
+        due_mode_share=1.0,
         start_temperature=0.35,
         end_temperature=0.1,
         mode_change_rate=0.75,
@@ -159,12 +159,20 @@ class AnnealingConstants(NamedTuple):
     most_budget_penalty: float = 1e9
     #: A trial is not decoded if its overspending alone is this many abort margins too costly.
     hopeless_margins: int = 4
-    #: The most modes that one move changes; the draws in search of a change that pays for the
-    #: first; and how many positions ahead a second change is drawn that need not pay.
+    #: The most modes that one move changes; the draws in search of a second change that offsets
+    #: the first's overspending; and how many positions ahead any other second change is drawn.
     most_mode_changes: int = 3
     paying_draws: int = 12
     second_change_distance: int = 8
-    #: The draws in search of an item that can be pulled to the head.
+    #: One change of mode in this many also reorders the list. One that overspends goes without an
+    #: offsetting change once in this many times.
+    reorder_with_change: int = 4
+    unpaid_change: int = 4
+    #: Of five reorderings, this many push an item later. The rest pull one; the last does both.
+    pushes_in_five: int = 2
+    #: A LIMITED activity is capped at fewer segments than this, or not at all.
+    segment_caps: int = 4
+    #: The draws in search of an item that can be pulled to the cursor.
     pull_draws: int = 6
     #: With more activities than this, a trial decodes only the next `lookahead` items, and
     #: there are no split points.
@@ -172,8 +180,8 @@ class AnnealingConstants(NamedTuple):
     lookahead: int = 60
     #: Such a long list is weighed like a project of this many activities and of at least this
     #: many time units, and its two temperatures are multiplied by these factors.
-    stretch_activities: int = 100
-    least_stretch_units: int = 50
+    long_list_activities: int = 100
+    long_list_least_units: int = 50
     long_start_factor: float = 0.1
     long_end_factor: float = 0.3
     #: About how many items are decoded between two looks at the incumbent.
@@ -189,14 +197,14 @@ def scaled(
     """Fitted values in the units of one project, so that a set serves projects of any size.
 
     Margins and temperatures are fitted in time units of a third of the mean shortest duration,
-    and the weight of a split in end temperatures. The finish and work-time terms add up over
-    all activities and all periods, so their weights are divided by those.
+    and the weight of a split as a multiple of the fitted end temperature. The finish and work-time
+    terms add up over all activities and all periods, so their weights are divided by those.
     """
     unit = max(1.0, mean_duration / 3)
     size, span, start_factor, end_factor = activities, float(makespan), 1.0, 1.0
     if activities > CONSTANTS.whole_list:
-        size = CONSTANTS.stretch_activities
-        span = max(CONSTANTS.least_stretch_units * unit, makespan * size / activities)
+        size = CONSTANTS.long_list_activities
+        span = max(CONSTANTS.long_list_least_units * unit, makespan * size / activities)
         start_factor, end_factor = CONSTANTS.long_start_factor, CONSTANTS.long_end_factor
     # The 5 and the 4 only bring the fitted values near 1.
     return fitted._replace(

@@ -1,6 +1,6 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) in sweeps along the activity list.
 
-A sweep tries a few moves at the head of the list, then fixes the item there and moves the head
+A sweep tries a few moves at a cursor in the list, then fixes the item there and moves the cursor
 on. A trial therefore decodes only the rest of the list. The Metropolis rule is applied in
 advance: a move is allowed to raise the cost by -temperature * log(u), for a uniform u. So
 decoding can be aborted as soon as the cost has risen well past that.
@@ -20,7 +20,7 @@ from ...sgs.partial_schedule import PartialSchedule
 from ...sgs.serial import clear, copy_placement, lateness
 from .chain import (
     ALL,
-    FIRST_PART,
+    FIRST_PORTION,
     NOTHING,
     Chain,
     Direction,
@@ -42,13 +42,13 @@ def anneal(
     most: int,
     stop_flag: Array,
 ) -> int:
-    """Make a sweep at each temperature, until there is a new record or `most` trials in all.
+    """Make a sweep at each temperature, until it finds a better schedule or has made `most` trials.
 
-    The record is copied to `kept`. Returns the number of sweeps, or -1 if the chain as it
+    That schedule is copied to `kept`. Returns the number of sweeps, or -1 if the chain as it
     stands does not fit the horizon.
     """
     state = chain.state[0]
-    record = (state.record_lateness, state.record)
+    best_before = (state.best_lateness, state.best_makespan)
     for sweep in range(len(temperatures)):
         direction = directions[state.direction]
         state.temperature = temperatures[sweep]
@@ -58,7 +58,7 @@ def anneal(
         if uniform(chain.random) < chain.parameters.reversal_rate:
             _justify(direction, chain)
         if (
-            (state.record_lateness, state.record) < record
+            (state.best_lateness, state.best_makespan) < best_before
             or is_set(stop_flag)
             or state.trials >= most
         ):
@@ -78,29 +78,29 @@ def _adapt_budget_penalty(direction: Direction, chain: Chain) -> None:
 def _sweep(
     direction: Direction, chain: Chain, kept: PartialSchedule, most: int, stop_flag: Array
 ) -> bool:
-    """One pass of the head along the list. False if the list does not fit the horizon."""
+    """One pass of the cursor along the list. False if the list does not fit the horizon."""
     state, size = chain.state[0], len(chain.todo)
     for own in chain.activities:
         own.placed = NOTHING
-    state.end, state.floor, state.fixed_makespan = state.head, 0, 0
+    state.end, state.floor, state.fixed_makespan = state.cursor, 0, 0
     count = 0
-    while state.head < size and _look_ahead(direction, chain, kept, count):
+    while state.cursor < size and _look_ahead(direction, chain, kept, count):
         for _ in range(chain.parameters.trials_per_position):
             if state.trials < most and not is_set(stop_flag):
                 _try_move(direction, chain, kept)
-        item = chain.todo[state.head]
+        item = chain.todo[state.cursor]
         if not place(direction, chain, item):
             break
         fix_bookings(direction, chain)
-        chain.activities[owner(item)].placed = ALL if item >= 0 else FIRST_PART
+        chain.activities[owner(item)].placed = ALL if item >= 0 else FIRST_PORTION
         state.fixed_makespan = max(state.fixed_makespan, chain.trial[item].finish)
         chain.done[count] = item
         count += 1
-        state.head += 1
-    complete = state.head == size
-    state.head -= count
+        state.cursor += 1
+    complete = state.cursor == size
+    state.cursor -= count
     for position in range(count):
-        chain.todo[state.head + position] = chain.done[position]
+        chain.todo[state.cursor + position] = chain.done[position]
     state.touched_from, state.touched_to = (
         0,
         state.fixed_makespan if complete else direction.base.shape[1],
@@ -112,49 +112,49 @@ def _sweep(
 
 @inlined
 def _look_ahead(direction: Direction, chain: Chain, kept: PartialSchedule, count: int) -> bool:
-    """Decode the items ahead, once the head is halfway through those decoded before."""
+    """Decode the items ahead, once the cursor is halfway through those decoded before."""
     state, size = chain.state[0], len(chain.todo)
-    if state.end == size or state.end - state.head > chain.lookahead // 2:
+    if state.end == size or state.end - state.cursor > chain.lookahead // 2:
         return True
-    state.end = min(size, state.head + chain.lookahead)
+    state.end = min(size, state.cursor + chain.lookahead)
     if count > 2 * chain.lookahead:
         # In a long list, searching the full periods far behind would take most of the time.
         earlier = direction.partial.placements[owner(chain.done[count - 2 * chain.lookahead])]
         state.floor = max(state.floor, earlier.start)
-    return _decode_trial(direction, chain, kept, state.head, state.end, math.inf)
+    return _decode_trial(direction, chain, kept, state.cursor, state.end, math.inf)
 
 
 @inlined
 def _try_move(direction: Direction, chain: Chain, kept: PartialSchedule) -> None:
     """Try one move, and keep it or take it back."""
     state, instance = chain.state[0], direction.instance
-    head = state.head
-    item = chain.todo[head]
+    cursor = state.cursor
+    item = chain.todo[cursor]
     own = chain.activities[owner(item)]
     split_at, excess = own.split_at, overspent(instance, chain.choice)
-    extent = state.end if item < 0 else min(state.end, head + 2 + chain.parameters.move_distance)
-    for position in range(head, extent):
+    extent = state.end if item < 0 else min(state.end, cursor + 2 + chain.parameters.move_distance)
+    for position in range(cursor, extent):
         chain.saved[position] = chain.todo[position]
     chain.switched[0] = 0
 
-    new_head, changed = propose(direction, chain)
+    new_cursor, changed = propose(direction, chain)
     allowed = -state.temperature * math.log(uniform(chain.random))
     if chain.switched[0]:
         allowed -= state.budget_penalty * (overspent(instance, chain.choice) - excess)
     # A dropped split point takes its item's cost away, and a new one has no outcome yet.
-    if new_head > head:
+    if new_cursor > cursor:
         allowed += chain.current[item].cost
-    elif new_head < head:
+    elif new_cursor < cursor:
         chain.current[~item].cost, chain.current[~item].signature = 0.0, -1
     margin = CONSTANTS.hopeless_margins * chain.parameters.abort_margin * state.temperature
     hopeful = changed > 0 and allowed > -margin
     state.trials += 1
-    if hopeful and _decode_trial(direction, chain, kept, new_head, changed, allowed):
-        state.head = new_head
+    if hopeful and _decode_trial(direction, chain, kept, new_cursor, changed, allowed):
+        state.cursor = new_cursor
         return
 
     own.split_at = split_at
-    for position in range(head, extent):
+    for position in range(cursor, extent):
         chain.todo[position] = chain.saved[position]
     for position in range(chain.switched[0], 0, -1):
         switch(instance, chain.choice, chain.switched[position])
@@ -165,18 +165,18 @@ def _decode_trial(
     direction: Direction,
     chain: Chain,
     kept: PartialSchedule,
-    head: int,
+    cursor: int,
     changed: int,
     allowed: float,
 ) -> bool:
-    """Decode from `head`, and adopt the outcomes if the cost rises by no more than `allowed`.
+    """Decode from `cursor`, and adopt the outcomes if the cost rises by no more than `allowed`.
 
     The move has changed no position from `changed` on.
     """
     state, parameters = chain.state[0], chain.parameters
     hopeless = allowed + parameters.abort_margin * state.temperature
     rise, makespan, differences, streak = 0.0, state.fixed_makespan, 0, 0
-    for position in range(head, state.end):
+    for position in range(cursor, state.end):
         item = chain.todo[position]
         state.decoded += 1
         if not place(direction, chain, item):
@@ -196,21 +196,19 @@ def _decode_trial(
                 return rise <= allowed
     undo_bookings(direction, chain)
     if state.end == len(chain.todo):
-        if makespan < state.record or state.record_lateness > 0:
-            _keep_if_record(direction, chain, kept, makespan)
+        if makespan < state.best_makespan or state.best_lateness > 0:
+            _keep_if_best(direction, chain, kept, makespan)
         rise += parameters.makespan_weight * (makespan - state.makespan)
     if rise > allowed:
         return False
-    for item in chain.todo[head : state.end]:
+    for item in chain.todo[cursor : state.end]:
         chain.current[item] = chain.trial[item]
     state.makespan = makespan
     return True
 
 
 @inlined
-def _keep_if_record(
-    direction: Direction, chain: Chain, kept: PartialSchedule, makespan: int
-) -> None:
+def _keep_if_best(direction: Direction, chain: Chain, kept: PartialSchedule, makespan: int) -> None:
     """Copy the trial to `kept` if it is within the budgets and the best so far."""
     state = chain.state[0]
     if overspent(direction.instance, chain.choice) > 0:
@@ -218,8 +216,8 @@ def _keep_if_record(
     late = 0
     for index in range(len(chain.activities)):
         late += lateness(direction.instance, direction.partial, index)
-    if (late, makespan) < (state.record_lateness, state.record):
-        state.record_lateness, state.record, state.record_direction = (
+    if (late, makespan) < (state.best_lateness, state.best_makespan):
+        state.best_lateness, state.best_makespan, state.best_direction = (
             late,
             makespan,
             state.direction,
@@ -231,12 +229,12 @@ def _keep_if_record(
 @inlined
 def _justify(direction: Direction, chain: Chain) -> None:
     """Go on in the other direction of time, with the list insertion-sorted by last finish first."""
-    head, size = chain.state[0].head, len(chain.todo)
+    cursor, size = chain.state[0].cursor, len(chain.todo)
     keys = chain.saved
-    for position in range(size - head):
-        key, item = _mirror_item(direction, chain, chain.done[size - head - 1 - position])
-        slot = head + position
-        while slot > head and keys[slot - 1] > key:
+    for position in range(size - cursor):
+        key, item = _mirror_item(direction, chain, chain.done[size - cursor - 1 - position])
+        slot = cursor + position
+        while slot > cursor and keys[slot - 1] > key:
             keys[slot], chain.todo[slot] = keys[slot - 1], chain.todo[slot - 1]
             slot -= 1
         keys[slot], chain.todo[slot] = key, item

@@ -5,12 +5,14 @@ One guide rarely suits a whole project, so the beam starts narrow and widens onl
 
 import numpy as np
 
-from splitplan.arrays.energy import Prices
+from splitplan.arrays.energy import Prices, find_prices
+from splitplan.arrays.features import Feature, Traits
 from splitplan.arrays.instance import FREE, Instance, mirrored, offsets, per_activity, shortened
 from splitplan.arrays.solution import Solution, mirrored_solution
 from splitplan.arrays.windows import Windows, open_period_counts, time_windows
 from splitplan.common.compiler import Array
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 from ...sgs.critical_path import latest_finishes
 from ...sgs.partial_schedule import new_partial
@@ -50,7 +52,8 @@ class BeamSearch:
         self._random = np.random.default_rng([context.seed, stream])
         self._runs = 0
         self._width = BEAM.first_width
-        #: The work so far: in items that the annealer would decode in that time, and in widths.
+        #: The work so far, in items that the annealer would decode in that time; and the sum of
+        #: the runs' widths, which counts as so many schedules tried.
         self.effort = self.schedules = 0
 
     def step(self) -> None:
@@ -65,7 +68,7 @@ class BeamSearch:
     def attempt(self, target: int, wanted: float, split_penalty: float) -> bool:
         """Offer a schedule that ends by `target`, if a beam of about the `wanted` width finds one.
 
-        A split counts as `reluctance` periods of an average activity's work.
+        A split counts as `split_penalty` periods of an average activity's work.
         """
         solution, instance = self._context.best.solution, self._context.instance
         assert solution is not None
@@ -140,7 +143,7 @@ class BeamSearch:
         draw, mixed = self._random.random(), self._context.notes.lp_modes
         if draw < BEAM.keep_modes_rate:
             tied |= self._random.random(len(tied)) < BEAM.keep_mode_chance
-        choices = mixed if mixed is not None and draw > BEAM.lp_modes_from else True
+        choices = mixed if mixed is not None and draw > 1 - BEAM.lp_modes_rate else True
         return np.where(tied[owner], solution.mode[owner] == np.arange(len(owner)), choices)
 
 
@@ -159,3 +162,15 @@ def _solution(instance: Instance, beam: Beam) -> Solution:
             start[index] = finish[index] = finish[before].max(initial=own["release"])
     modes = activities["first_mode"] + beam.states[0, 0]["local_mode"]
     return Solution(modes, start, finish, first, np.ascontiguousarray(periods))
+
+
+def beam_warm_ups(traits: Traits) -> list[WarmUp]:
+    """None for a project to which the beam cannot apply."""
+    plain_links = {Feature.LAGS, Feature.LINK_TYPES}.isdisjoint(traits.features)
+    return [_compile_beam] if plain_links and Feature.FREE in traits.features else []
+
+
+@warm_up(seconds=5)
+def _compile_beam(context: EngineContext) -> None:
+    makespan = context.best.makespan
+    BeamSearch(context, find_prices(context.instance, makespan), 0).attempt(makespan, 1, 0.0)

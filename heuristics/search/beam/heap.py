@@ -5,7 +5,7 @@ from splitplan.common.compiler import Array, Record, inlined
 
 @inlined
 def push(heap: Array, size: int, child: Record) -> int:
-    """Add a record, in place of the top if the heap is full. Returns the new size."""
+    """Add a record. In a full heap it replaces the top, if it is lower. Returns the new size."""
     if size == len(heap) - 1:
         if child.potential < heap[0].potential:
             heap[size] = child

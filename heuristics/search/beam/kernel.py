@@ -2,8 +2,8 @@
 
 A list decoder leaves a little of each period unused, and where resources are the bottleneck that
 adds up. This search packs each period as a knapsack instead. A state is the work that remains
-after a period, and its children are sets of modes that can run in the next one. Of all children,
-the beam keeps the `width` of least potential, which estimates how hard the rest will be:
+after a period, and its children are the best few sets of modes that can run in the next one. Of all
+children, the beam keeps the `width` of least potential, an estimate of how hard the rest will be:
 
     potential = split_cost * splits so far + sum over unfinished activities j of
 
@@ -11,8 +11,8 @@ the beam keeps the `width` of least potential, which estimates how hard the rest
 
 Here t is the period just filled, and `left` the periods of work that j still needs. An activity
 that has not started counts with its best mode. The first term is the priced work that remains.
-The second is small while j has slack and grows steeply as j falls due. A state in which some
-activity can no longer end within its time window is a dead end.
+The second is small while j has slack and grows steeply, up to a cap, as j falls due. A state in
+which some activity can no longer end within its time window is a dead end.
 
 States with the same work left in the same modes are duplicates. They are recognised by a hash
 that adds a random number for each period worked in each mode.
@@ -30,6 +30,10 @@ from .state import MOST_ITEMS, Beam, Guide
 
 #: The potential of work that can no longer end in time.
 _DEAD_END = 1e7
+#: The most that falling due adds to an activity's potential, which keeps it below a dead end.
+_MOST_URGENCY = 1e4
+#: Sets the hashes of one period apart from those of another.
+_PERIOD_SALT = np.int64(0x2545F4914F6CDD1D)
 
 
 @compiled
@@ -116,7 +120,7 @@ def _potential(guide: Guide, beam: Beam, time: int, index: int, mode: int, left:
     if left > guide.open_count[time + 1, mode]:
         return _DEAD_END
     return guide.load[mode] * left + min(
-        guide.urgency[mode] * beam.pressure[index] * beam.growth[left], 1e4
+        guide.urgency[mode] * beam.pressure[index] * beam.growth[left], _MOST_URGENCY
     )
 
 
@@ -171,7 +175,7 @@ def _list_items(
                     slot -= 1
                 item = beam.items[slot]
                 item.mode, item.activity, item.gain, item.ratio = mode, index, gain, ratio
-                item.size, item.need, item.key = (
+                item.load, item.need, item.key = (
                     guide.load[mode],
                     partial.need[0, mode],
                     beam.salts[mode],
@@ -199,7 +203,7 @@ def _expand(
     for child in beam.best[: best_sets(partial, guide, beam, time, count, potential, cutoff)]:
         child.parent = parent
         child.key += beam.keys[time & 1, parent]
-        mark = child.key + time * 0x2545F4914F6CDD1D + 1
+        mark = child.key + time * _PERIOD_SALT + 1
         bucket = (mark >> 20) & (len(beam.seen) - 1)
         if beam.seen[bucket] != mark:
             beam.seen[bucket] = mark

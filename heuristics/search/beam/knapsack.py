@@ -52,7 +52,7 @@ def best_sets(
             position, sign = stack[depth - 1], -1
         item = items[position]
         depth, members, key = depth + sign, members ^ 1 << position, key + sign * item.key
-        potential, period_value = potential - sign * item.gain, period_value - sign * item.size
+        potential, period_value = potential - sign * item.gain, period_value - sign * item.load
         free -= sign * item.need
         position += 1
     return found
@@ -74,9 +74,9 @@ def _gain_bound(items: Array, position: int, count: int, period_value: float) ->
     """Dantzig's bound: fill the priced capacity from `position` on, the last item in part."""
     gain = 0.0
     for item in items[position:count]:
-        if item.size > period_value:
+        if item.load > period_value:
             return gain + item.ratio * max(period_value, 0.0)
-        gain, period_value = gain + item.gain, period_value - item.size
+        gain, period_value = gain + item.gain, period_value - item.load
     return gain
 
 

@@ -45,10 +45,10 @@ class BeamParameters(NamedTuple):
     scale_noise: float = 0.5
     most_scales: int = 500
     #: In this share of the runs, each activity keeps the incumbent's mode with `keep_mode_chance`.
-    #: In the share above `lp_modes_from`, only the modes that the sets LP uses are allowed.
+    #: In another share, only the modes that the sets LP uses are allowed.
     keep_modes_rate: float = 0.25
     keep_mode_chance: float = 0.7
-    lp_modes_from: float = 0.7
+    lp_modes_rate: float = 0.3
 
 
 BEAM = BeamParameters()

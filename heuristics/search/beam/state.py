@@ -5,28 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.instance import Instance, integer_record
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array
+from splitplan.common.compiler import Array, by_reference, record_type
 
 from .parameters import BEAM
 
 #: An activity in a state: `local_mode` is -1 until it starts. `waiting` counts its unfinished
 #: predecessors, and is -1 once it is done. `resume` is the period after its last work.
-_WORK = np.dtype(
+_WORK = record_type(
     [("left", np.int16), ("local_mode", np.int16), ("waiting", np.int32), ("resume", np.int32)]
 )
 
 
 #: A mode that could run in this period: its packed demand, what it adds to a state's hash, what
 #: it takes off the potential, its load, and the ratio of those two.
-_ITEM = np.dtype(
+_ITEM = record_type(
     integer_record("mode", "activity", "need", "key").descr
-    + [(name, np.float64) for name in ("gain", "size", "ratio")]
+    + [(name, np.float64) for name in ("gain", "load", "ratio")]
 )
 
 
 #: A state of the next period: its parent's place, and a bit for each item that works.
-_CHILD = np.dtype([("potential", np.float64), *integer_record("parent", "members", "key").descr])
+_CHILD = record_type([("potential", np.float64), *integer_record("parent", "members", "key").descr])
 
 
 #: `members` has a bit for each item, so only the best of them are listed.

@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from splitplan.common.by_reference import by_reference
-from splitplan.common.compiler import Array
+from splitplan.common.compiler import Array, by_reference, record_type
 
 #: Splitting policies. UNSPLIT is `none`. LIMITED is `free` with max_splits, min_chunk or restart.
 UNSPLIT, FREE, LIMITED, BREAKS, PARALLEL = range(5)
@@ -24,13 +23,13 @@ NEVER = 1 << 50
 
 def integer_record(*names: str) -> np.dtype[Any]:
     """A record type of 64-bit integers."""
-    return np.dtype([(name, np.int64) for name in names], align=True)
+    return record_type([(name, np.int64) for name in names])
 
 
 ACTIVITY = integer_record(
     *("first_mode", "end_mode"),  # its range of `modes`
     *("first_in", "end_in", "first_out", "end_out"),  # its ranges of `incoming` and `outgoing`
-    *("policy", "max_pieces", "min_chunk", "restart", "release", "deadline"),
+    *("policy", "max_segments", "min_chunk", "restart", "release", "deadline"),
     *("leader", "next_member"),  # the first of its mode group, and a ring through the group
 )
 MODE = integer_record("activity", "user_mode", "duration")

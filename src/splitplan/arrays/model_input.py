@@ -63,7 +63,7 @@ class ActivityData:
 
     index: int
     policy: int
-    max_pieces: int
+    max_segments: int
     min_chunk: int
     restart: int
     leader: int
@@ -129,7 +129,7 @@ def _activity_data(
     return ActivityData(
         index=index,
         policy=row["policy"],
-        max_pieces=row["max_pieces"],
+        max_segments=row["max_segments"],
         min_chunk=row["min_chunk"],
         restart=row["restart"],
         leader=row["leader"],

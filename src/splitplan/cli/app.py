@@ -3,6 +3,8 @@
 Exit codes: 0 a schedule, 1 none or a failed verification, 2 bad input.
 """
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -10,6 +12,7 @@ import typer
 
 from splitplan import __version__
 from splitplan.common.errors import InputError, UnsupportedError
+from splitplan.common.machine import rare_collections
 
 from . import experiments, generating, projects
 from .console import messages_to_stderr, say
@@ -52,8 +55,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # The interpreter's last collection would read every object of Numba and Matplotlib.
+    atexit.register(gc.freeze)
     try:
-        with messages_to_stderr():
+        with messages_to_stderr(), rare_collections():
             app(prog_name="splitplan")
     except (InputError, UnsupportedError) as error:
         say(f"error: {error}")

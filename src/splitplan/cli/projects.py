@@ -15,9 +15,10 @@ from splitplan.io.writing import check_output, write
 from splitplan.reports import rows
 from splitplan.reports.result import Result
 from splitplan.solver import api
-from splitplan.solver.request import WarmStartError, as_solved
+from splitplan.solver.request import WarmStartError, as_solved, worker_count
 
 from . import arguments as flags
+from .chart_process import result_writer
 from .console import live_progress, print_json, print_table, printable, say
 
 
@@ -62,32 +63,33 @@ def solve(
     start: Result | Literal[False] | None = False if no_warm_start else None
     if warm_start:
         start = read_result(warm_start)
-    try:
-        with live_progress() as callback:
-            result = api.solve(
-                project,
-                engine=engine,
-                time_limit=time_limit,
-                workers=workers,
-                seed=seed,
-                splitting=splitting,
-                warm_start=start,
-                options=parse_options(option),
-                gap=gap,
-                callback=callback,
-            )
-    except WarmStartError as error:
-        raise InputError(f"{warm_start}: {error}") from None
-    if result.stats.get("interrupted"):
-        say("Interrupted: this is the best so far.")
-    try:
-        for path in output or ():
-            if result.schedule is not None or path.suffix.lower() == ".json":
-                write(result, path)
-            else:
-                say(f"{path} was not written: there is no schedule.")
-    finally:
-        _show(result, as_json)
+    with result_writer(output or (), worker_count(workers)) as write_result:
+        try:
+            with live_progress() as callback:
+                result = api.solve(
+                    project,
+                    engine=engine,
+                    time_limit=time_limit,
+                    workers=workers,
+                    seed=seed,
+                    splitting=splitting,
+                    warm_start=start,
+                    options=parse_options(option),
+                    gap=gap,
+                    callback=callback,
+                )
+        except WarmStartError as error:
+            raise InputError(f"{warm_start}: {error}") from None
+        if result.stats.get("interrupted"):
+            say("Interrupted: this is the best so far.")
+        try:
+            for path in output or ():
+                if result.schedule is not None or path.suffix.lower() == ".json":
+                    write_result(result, path)
+                else:
+                    say(f"{path} was not written: there is no schedule.")
+        finally:
+            _show(result, as_json)
     raise typer.Exit(result.schedule is None)
 
 

@@ -1,9 +1,23 @@
-"""What this machine offers."""
+"""What this machine offers, and how the interpreter uses it."""
 
-import os
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 def cores() -> int:
-    """The cores that this process may use."""
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return usable or 1
+    """The cores that this process may use, given its affinity and a container's CPU quota."""
+    from loky import cpu_count
+
+    return cpu_count()
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """Imports and compiling make millions of objects, which the collector would keep rereading."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, 50, 50)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

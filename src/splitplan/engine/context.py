@@ -1,13 +1,15 @@
 """The engine contract. An engine is a module with these functions:
 
-run(context)      Search until `context.stop`, and report through `context` as it goes.
-warm_up(context)  Only if it has compiled code: call all of that on the tiny sample given.
-uses(traits)      Only if it delegates: the engines to compile before the clock starts.
+run(context)               Search until `context.stop`, reporting through `context`.
+warm_ups(traits, options)  Only if it has compiled code: the `WarmUp`s for all of it that
+                           such a project needs under these options.
+uses(traits)               Only if it delegates: the engines to get ready with it.
 """
 
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from splitplan.arrays.features import Traits
@@ -19,9 +21,12 @@ from splitplan.lowering.prepared import Prepared
 from . import registry
 from .incumbent import Incumbent, Snapshot
 from .notes import Notes
-from .stop import Stop
+from .stop import Stop, StopReached
+from .threads import finishes
 
 _log = logging.getLogger("splitplan")
+#: How long an engine may take to stop. With the last pass, that keeps a solve within a second.
+_GRACE_SECONDS = 0.5
 
 
 class TooLargeError(Exception):
@@ -41,6 +46,8 @@ class EngineContext:
     #: The engine's name in the registry, and all of its options.
     name: str = "start"
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: How often bounds had been withdrawn when the engine began.
+    withdrawals: int = 0
 
     @property
     def instance(self) -> Instance:
@@ -66,11 +73,11 @@ class EngineContext:
 
         Past a valid horizon, that is the proof that there is no schedule.
         """
-        self.incumbent.raise_bound(bound, self.name)
+        self.incumbent.raise_bound(bound, self.name, self.withdrawals)
 
     def prove_infeasible(self) -> None:
         """Report the proof that there is no schedule of any length."""
-        self.incumbent.prove_infeasible()
+        self.incumbent.prove_infeasible(self.name, self.withdrawals)
 
     def delegate(
         self, name: str, seconds: float = float("inf"), workers: int = 0, /, **options: Any
@@ -85,11 +92,16 @@ class EngineContext:
             return False
         with self.stop.within(seconds) as stop:
             context = replace(
-                self, stop=stop, workers=workers or self.workers, name=name, options=settings
+                self,
+                stop=stop,
+                workers=workers or self.workers,
+                name=name,
+                options=settings,
+                withdrawals=self.best.withdrawals,
             )
             try:
                 registry.load(engine)(context)
-            except TimeoutError:
+            except StopReached:
                 pass
             except InputError:
                 raise
@@ -101,6 +113,16 @@ class EngineContext:
                 self.notes.warnings.append(f'"{name}" failed: {type(error).__name__}: {error}')
                 return False
         return True
+
+    def delegate_or_abandon(
+        self, name: str, seconds: float = float("inf"), /, **options: Any
+    ) -> None:
+        """As `delegate`, but an engine that does not stop is left behind, with a warning."""
+        grace = _GRACE_SECONDS + 2 * self.incumbent.verify_seconds
+        with self.stop.within(seconds) as stop:
+            work = partial(replace(self, stop=stop).delegate, name, **options)
+            if not finishes(work, stop, grace, self.notes.overtime.locked):
+                self.notes.warnings.append(f'"{name}" did not stop in time, and was left running.')
 
 
 def new_context(

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from splitplan.model.schedule import Schedule
 from splitplan.verifier.rules import violations
 
 from .notes import Notes
-from .stop import Stop
+from .stop import Stop, StopReached
 
 
 class Snapshot(NamedTuple):
@@ -35,6 +36,8 @@ class Snapshot(NamedTuple):
     bound: int = 0
     bound_by: str | None = None
     infeasible: bool = False
+    #: How often a schedule has disproved an engine's claim, so that bounds were withdrawn.
+    withdrawals: int = 0
     #: Of the solutions that miss deadlines, the one that misses them by least in total.
     late: Solution | None = None
     lateness: int = NEVER
@@ -52,6 +55,13 @@ class Snapshot(NamedTuple):
         return min(self.makespan - 1, self.horizon)
 
 
+class _Claim(NamedTuple):
+    """That no schedule ends before `bound`. NEVER says that there is none at all."""
+
+    source: str
+    bound: int
+
+
 class Incumbent:
     """Keeps a solution only once the verifier has passed it, and stops the solve when settled.
 
@@ -65,6 +75,9 @@ class Incumbent:
         self.news: deque[Progress] = deque()
         #: The time that the last verification took, which a solve keeps back for its last ones.
         self.verify_seconds = 0.0
+        #: The claims that were accepted, oldest first, and the engines that have made a false one.
+        self._claims: list[_Claim] = []
+        self._discredited: set[str] = set()
         self._stop = stop
         self._notes = notes
         self._lock = threading.Lock()
@@ -91,35 +104,64 @@ class Incumbent:
             new = old._replace(
                 solution=solution, schedule=schedule, makespan=makespan, splits=splits
             )
-            if old.infeasible or makespan < old.bound:
+            for liar in dict.fromkeys(c.source for c in self._claims if c.bound > makespan):
                 self._notes.warnings.append(
-                    "a valid schedule disproved a bound, which was withdrawn."
+                    f'"{liar}" failed: a valid schedule disproved its bound, which was withdrawn.'
                 )
-                new = new._replace(infeasible=False, bound=0, bound_by=None)
+                new = self._withdraw(liar, new)
             if makespan < old.makespan:
                 self._announce(new._replace(found_by=source), source)
             else:
                 self.snapshot = new
 
-    def raise_bound(self, bound: int, source: str) -> None:
-        """Record the proof that no schedule ends before `bound`."""
+    def raise_bound(self, bound: int, source: str, withdrawals: int) -> None:
+        """Record the proof that no schedule ends before `bound`.
+
+        `withdrawals` is their number when the engine began.
+        """
+        horizon = self.snapshot.horizon
+        if bound > horizon:
+            bound = NEVER if self.prepared.horizon_is_valid else horizon + 1
+        self._claim(_Claim(source, bound), withdrawals)
+
+    def prove_infeasible(self, source: str, withdrawals: int) -> None:
+        """Record the proof that there is no schedule of any length."""
+        self._claim(_Claim(source, NEVER), withdrawals)
+
+    def _claim(self, claim: _Claim, withdrawals: int) -> None:
         with self._lock:
             old = self.snapshot
-            if bound > old.makespan:
-                raise RuntimeError(f"its bound {bound} is above a valid schedule's {old.makespan}")
-            if bound > old.horizon and self.prepared.horizon_is_valid:
+            if claim.source in self._discredited or withdrawals < old.withdrawals:
+                raise StopReached  # Its reasoning is wrong, or may rest on a withdrawn bound.
+            if claim.bound > old.makespan:
+                self.snapshot = self._withdraw(claim.source, old)
+                if claim.bound == NEVER:
+                    raise RuntimeError("it called a project infeasible that has a valid schedule")
+                raise RuntimeError(
+                    f"its bound {claim.bound} is above a valid schedule's {old.makespan}"
+                )
+            if claim.bound == NEVER:
+                self._claims.append(claim)
                 self.snapshot = old._replace(infeasible=True)
                 self._stop.trigger()
-            elif (bound := min(bound, old.horizon + 1)) > old.bound:
-                self._announce(old._replace(bound=bound, bound_by=source), source)
+            elif claim.bound > old.bound:
+                self._claims.append(claim)
+                self._announce(old._replace(bound=claim.bound, bound_by=claim.source), claim.source)
 
-    def prove_infeasible(self) -> None:
-        """Record the proof that there is no schedule of any length."""
-        with self._lock:
-            if self.snapshot.solution is not None:
-                raise RuntimeError("it called a project infeasible that has a valid schedule")
-            self.snapshot = self.snapshot._replace(infeasible=True)
-            self._stop.trigger()
+    def _withdraw(self, liar: str, snapshot: Snapshot) -> Snapshot:
+        """Take back every claim of an engine, and all since its first: those may rest on it."""
+        self._discredited.add(liar)
+        kept = list(takewhile(lambda claim: claim.source != liar, self._claims))
+        if kept == self._claims:
+            return snapshot
+        self._claims = kept
+        last = max((c for c in kept if c.bound < NEVER), key=lambda c: c.bound, default=None)
+        return snapshot._replace(
+            bound=last.bound if last else 0,
+            bound_by=last.source if last else None,
+            infeasible=any(claim.bound == NEVER for claim in kept),
+            withdrawals=snapshot.withdrawals + 1,
+        )
 
     def _verified(self, solution: Solution) -> Schedule:
         began = time.perf_counter()

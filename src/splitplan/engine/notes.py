@@ -18,6 +18,8 @@ class Notes:
         #: bound, and the dual price of a period's work in it.
         self.lp_modes: Array | None = None
         self.lp_prices: Array | None = None
+        #: Held while an engine does what the user wants done whatever the time, such as an export.
+        self.overtime = threading.Lock()
         self._streams = count()
         self._lock = threading.Lock()
 

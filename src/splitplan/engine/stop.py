@@ -8,6 +8,10 @@ from contextlib import contextmanager
 import numpy as np
 
 
+class StopReached(Exception):
+    """Ends an engine without a warning. It is no TimeoutError, which a library may raise too."""
+
+
 class Stop:
     """A stop signal for Python code, compiled code and solver libraries alike.
 
@@ -42,9 +46,9 @@ class Stop:
         return self.remaining == 0
 
     def check(self) -> None:
-        """Raise TimeoutError once the stop is reached. That ends an engine without a warning."""
+        """Raise StopReached once the stop is reached. That ends an engine without a warning."""
         if self.reached:
-            raise TimeoutError
+            raise StopReached
 
     def trigger(self) -> None:
         """Stop now, with every signal made by `within`."""

@@ -1,8 +1,8 @@
 """Runs work in other threads, so that the calling thread can keep time and take Ctrl-C."""
 
 import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from .stop import Stop
 
@@ -50,16 +50,54 @@ def supervise(work: Callable[[], None], stop: Stop, watch: Callable[[], None]) -
 
 def together(stop: Stop, first: Callable[[], object], *others: Callable[[], object]) -> None:
     """Run some functions at once, the first in this thread. An error in one triggers `stop`."""
+    threads = [_Worker(function, stop) for function in others]
+    try:
+        first()
+    except BaseException:
+        stop.trigger()
+        raise
+    finally:
+        for thread in threads:
+            thread.join()
+    for thread in threads:
+        thread.raise_error()
 
-    def guarded(function: Callable[[], object]) -> None:
+
+def finishes(
+    work: Callable[[], object], stop: Stop, grace: float, busy: Callable[[], bool]
+) -> bool:
+    """Do `work`, but wait for it only until `grace` seconds after the stop, or after it is `busy`.
+
+    Returns False if it had to be left running. A thread cannot be killed, so that is the only
+    way to keep the time limit when a solver library does not heed its stop.
+    """
+    thread, waited_since = _Worker(work, stop), time.perf_counter()
+    while thread.is_alive():
+        if not stop.reached or busy():
+            waited_since = time.perf_counter()
+        elif time.perf_counter() - waited_since > grace:
+            return False
+        thread.join(5 * _TICK)
+    thread.raise_error()
+    return True
+
+
+class _Worker(threading.Thread):
+    """Starts at once. It is a daemon, so that one left running does not keep the process alive."""
+
+    def __init__(self, work: Callable[[], object], stop: Stop) -> None:
+        super().__init__(name="splitplan", daemon=True)
+        self._work, self._stop_signal = work, stop
+        self._error: BaseException | None = None
+        self.start()
+
+    def run(self) -> None:
         try:
-            function()
-        except BaseException:
-            stop.trigger()
-            raise
+            self._work()
+        except BaseException as error:
+            self._error = error
+            self._stop_signal.trigger()
 
-    with ThreadPoolExecutor(max(1, len(others)), "splitplan") as pool:
-        futures = [pool.submit(guarded, function) for function in others]
-        guarded(first)
-        for future in futures:
-            future.result()
+    def raise_error(self) -> None:
+        if self._error is not None:
+            raise self._error

@@ -35,6 +35,15 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
 }
 
 
+#: The extensions of the files that hold a chart.
+CHART_SUFFIXES = (".html", ".htm", *SUFFIXES)
+
+
+def result_file(result: Result, suffix: str) -> bytes:
+    """The content of a result's file with this extension."""
+    return _WRITERS[suffix.lower()](result)
+
+
 def check_output(path: Path, project: bool = False) -> None:
     """Refuse a path that `write` would refuse for a result, or for a `project`."""
     known = [".json"] if project else list(_WRITERS)
@@ -61,4 +70,4 @@ def write(content: Project | Result, path: PathLike) -> None:
     if isinstance(content, Project):
         replace_file(path, json_format.dumps(json_format.project_data(content)).encode())
     else:
-        replace_file(path, _WRITERS[path.suffix.lower()](content))
+        replace_file(path, result_file(content, path.suffix))

@@ -26,7 +26,7 @@ def indexed(project: Project) -> Instance:
     count = len(project.activities)
     activities = np.zeros(count, ACTIVITY)
     rules = np.array([_rules(project, a) for a in project.activities], np.int64).reshape(-1, 6)
-    names = ("policy", "max_pieces", "min_chunk", "restart", "release", "deadline")
+    names = ("policy", "max_segments", "min_chunk", "restart", "release", "deadline")
     for name, values in zip(names, rules.T, strict=True):
         activities[name] = values
     _join_groups(project, activities)
@@ -54,8 +54,8 @@ def _rules(project: Project, activity: Activity) -> tuple[int, ...]:
     splitting = project.splitting_of(activity)
     if splitting is Splitting.FREE and activity.max_splits != 0:
         policy = LIMITED if activity._limits_splits() else FREE
-        pieces = NEVER if activity.max_splits is None else activity.max_splits + 1
-        return policy, pieces, activity.min_chunk, activity.restart, activity.release, deadline
+        segments = NEVER if activity.max_splits is None else activity.max_splits + 1
+        return policy, segments, activity.min_chunk, activity.restart, activity.release, deadline
     policy = _POLICIES.get(splitting, UNSPLIT)
     return policy, 1 if policy == UNSPLIT else NEVER, 1, 0, activity.release, deadline
 

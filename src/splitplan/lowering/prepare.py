@@ -5,7 +5,7 @@ import numpy as np
 from splitplan.arrays.instance import Instance, leading_modes, per_activity, with_modes
 from splitplan.common import limits
 from splitplan.model import Project
-from splitplan.model.absences import has_absences, renewables_until
+from splitplan.model.absences import renewables_until
 from splitplan.model.schedule import Schedule
 
 from . import weekly
@@ -30,7 +30,7 @@ def prepare(project: Project, start: Schedule | None = None, reduce: bool = True
     instance = with_modes(unreduced, runnable_modes(project, unreduced))
     instance = _binding_budgets(instance)
     kept = np.ones(len(instance.modes), np.bool_)
-    if reduce:
+    if reduce and len(instance.modes) > len(instance.activities):
         drop_dominated(instance, kept)
     if start is not None:
         kept[modes_in(project, instance, start)] = True
@@ -44,14 +44,16 @@ def prepare(project: Project, start: Schedule | None = None, reduce: bool = True
 def _horizons(project: Project, instance: Instance) -> tuple[int, int, bool]:
     """The horizon needed, the longest allowed, and whether the first is sure to be enough."""
     renewables = [resource for resource in project.resources if resource.renewable]
-    horizon, longest = valid_horizon(instance, renewables), longest_horizon(len(renewables))
-    if project.calendar is not None:
-        longest = min(longest, limits.WORKING_DAYS)
-    if project.calendar is None or not has_absences(project):
+    slowdown = weekly.slowdown_of(project, instance)
+    horizon, longest = (
+        valid_horizon(instance, renewables, slowdown),
+        longest_horizon(len(renewables)),
+    )
+    if project.calendar is None:
         return horizon, longest, True
     # A mode that only fits around a country's holidays may have to wait for years.
-    sure = not project.calendar.country or bool(weekly.fits_ordinary_weeks(project, instance).all())
-    return weekly.dated_horizon(project, instance, horizon), longest, sure
+    sure = not (project.calendar.country and slowdown.has_early_work)
+    return horizon, min(longest, limits.WORKING_DAYS), sure
 
 
 def _binding_budgets(instance: Instance) -> Instance:

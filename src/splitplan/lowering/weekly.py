@@ -14,6 +14,9 @@ from splitplan.common import limits
 from splitplan.common.compiler import Array
 from splitplan.common.errors import listing
 from splitplan.model import Calendar, Project
+from splitplan.model.absences import has_absences
+
+from .horizon import Slowdown
 
 
 def open_days(project: Project, instance: Instance) -> Array:
@@ -37,7 +40,7 @@ def fits_ordinary_weeks(project: Project, instance: Instance) -> Array:
         is_open.all(axis=1)
         | (duration <= run)
         | (splits_at_will & (run > 0))
-        | _fits_in_pieces(duration, rules, run)
+        | _fits_in_segments(duration, rules, run)
     )
 
 
@@ -50,7 +53,7 @@ def _longest_run(is_open: Array) -> Array:
     return longest
 
 
-def _fits_in_pieces(duration: Array, rules: Array, run: Array) -> Array:
+def _fits_in_segments(duration: Array, rules: Array, run: Array) -> Array:
     """Whether segments of at most `run` periods can keep max_splits, min_chunk and restart.
 
     The first segment does up to `run` periods of work, and each later one `run - restart`. The
@@ -58,9 +61,9 @@ def _fits_in_pieces(duration: Array, rules: Array, run: Array) -> Array:
     4, a restart of 1 and a duration of 9, that is 3 segments, so min_chunk may be up to 3.
     """
     later = run - rules["restart"]
-    pieces = 1 + -(-(duration - run) // np.maximum(later, 1))
+    segments = 1 + -(-(duration - run) // np.maximum(later, 1))
     chunk = rules["min_chunk"]
-    return (later >= chunk) & (pieces <= rules["max_pieces"]) & (pieces * chunk <= duration)
+    return (later >= chunk) & (segments <= rules["max_segments"]) & (segments * chunk <= duration)
 
 
 def could_ever_run(project: Project, instance: Instance) -> Array:
@@ -94,25 +97,30 @@ def obstacle(project: Project, instance: Instance, index: int) -> str:
     )
 
 
-def dated_horizon(project: Project, instance: Instance, plain: int) -> int:
-    """A valid horizon, given the `plain` one that ignores people's absences.
+def slowdown_of(project: Project, instance: Instance) -> Slowdown:
+    """How much later than without people's absences the work may have to end.
 
-    Without days off, the plain horizon is enough once the last absence has passed. With them, wait
-    also for the last listed holiday and deadline. From then on every week is ordinary, so it has
-    room for at least one period of any activity that can run at all. So a week for each period of
-    the plain horizon is enough, plus one for each activity to wait for its first day. A country's
-    holidays never end, but take well under half of any weekday: double the weeks and add a year.
+    Absences only put off the beginning. With days off, wait also for the last listed holiday and
+    deadline, after which every week is ordinary. Each week then has a longest run of open days,
+    which holds a whole unsplit activity or a valid segment of a split one. So a week for each
+    period of work is enough, plus one for each activity to wait for that run. A country's holidays
+    never end, but take well under half of any weekday: double the weeks and add a year.
     """
     calendar = project.calendar
-    assert calendar is not None
+    if calendar is None or not has_absences(project):
+        return Slowdown()
     dates = [last for person in project.people for _, last in person.away]
     if not any(person.days_off for person in project.people):
-        return _periods_through(calendar, dates) + plain
-    deadlines = instance.activities["deadline"]
+        return Slowdown(regular_from=_periods_through(calendar, dates))
+    deadlines, week = instance.activities["deadline"], len(calendar.week)
     begin = _periods_through(calendar, [*dates, *calendar.holidays])
-    begin = max(begin, int(deadlines[deadlines < NEVER].max(initial=0)))
-    weeks = plain + len(instance.activities)
-    return begin + len(calendar.week) * (2 * weeks + 53 if calendar.country else weeks)
+    factor, year = (2 * week, 53 * week) if calendar.country else (week, 0)
+    return Slowdown(
+        regular_from=max(begin, int(deadlines[deadlines < NEVER].max(initial=0))),
+        factor=factor,
+        extra=factor * len(instance.activities) + year,
+        has_early_work=not fits_ordinary_weeks(project, instance).all(),
+    )
 
 
 def _periods_through(calendar: Calendar, dates: list[date]) -> int:

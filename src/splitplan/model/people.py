@@ -44,12 +44,13 @@ class Person:
             _set(self, "away", tuple(map(_absence, items(away, "away"))))
             _set(self, "days_off", as_weekdays(days_off, "days_off"))
 
-    def is_away(self, day: date) -> bool:
+    def is_away(self, day: Day) -> bool:
         """Whether a date is in one of their absences, or is one of their days off.
 
         Args:
-            day: The date.
+            day: A `datetime.date`, or ISO text.
         """
+        day = as_day(day, "the day")
         off = WEEKDAYS[day.weekday()] in self.days_off
         return off or any(first <= day <= last for first, last in self.away)
 

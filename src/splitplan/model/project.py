@@ -24,7 +24,8 @@ class Project:
     """Activities, and the resources that they need. It is checked as it is built and cannot change.
 
     Derive others with `dataclasses.replace` or the methods below. Wherever a part is expected, a
-    tuple of its arguments or a dict with their names will do.
+    tuple of its arguments or a dict with their names will do. `resources` includes the roles, so
+    when you replace `people`, pass `resources` without those too.
 
     Args:
         activities: The `Activity` objects, in any order. No dummy source or sink is needed.

@@ -93,12 +93,12 @@ class ResultData:
 
     @property
     def start_date(self) -> date | None:
-        """The first day of work, if the project has a calendar."""
+        """The first date of the schedule, milestones included. None without a calendar."""
         return min((first for e in self.schedule or () for first, _ in e.dates), default=None)
 
     @property
     def end_date(self) -> date | None:
-        """The last day of work, if the project has a calendar."""
+        """The last date of the schedule, milestones included. None without a calendar."""
         return max((last for e in self.schedule or () for _, last in e.dates), default=None)
 
     def to_dict(self) -> dict[str, Any]:

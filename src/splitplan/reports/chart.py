@@ -13,6 +13,7 @@ from splitplan.model.result import ResultData
 from splitplan.model.schedule import Assignment
 
 from .figures import literal, new_figure
+from .fonts import add_fallback_fonts
 from .rows import headline, in_time_order
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ def chart(result: ResultData, titled: bool = True) -> "Figure":
         figure.suptitle(
             literal(" \u2013 ".join(filter(None, [project.name, headline(result)]))), fontsize=11
         )
+    add_fallback_fonts(figure)
     return figure
 
 

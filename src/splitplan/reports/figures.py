@@ -1,7 +1,10 @@
 """Matplotlib figures without pyplot, so with no window and no global state."""
 
 import io
+import os
+import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,9 +20,27 @@ _settings_lock = threading.Lock()
 
 def new_figure(width: float, height: float) -> "Figure":
     """An empty figure, sized in inches."""
+    load_matplotlib()
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def load_matplotlib() -> None:
+    """Import it, which would fail if MPLBACKEND named a backend that is not installed here.
+
+    Notebooks set that for the commands that they run. We draw without any backend.
+    """
+    with _settings_lock:
+        backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+        try:
+            import matplotlib
+        finally:
+            if backend is not None:
+                os.environ["MPLBACKEND"] = backend
+        if backend:  # The user's own plots still get it, if it exists.
+            with suppress(ValueError):
+                matplotlib.rcParams["backend"] = backend
 
 
 def literal(text: str) -> str:

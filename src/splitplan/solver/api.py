@@ -51,7 +51,7 @@ def solve(
         tidy: Whether to end with a pass that removes needless splits and waiting.
 
     Returns:
-        A `Result`. A project without a schedule is no error: see its `status` and `reason`.
+        A `Result`. A project without a schedule is no error. See its `status` and `reason`.
 
     Raises:
         InputError: An argument is not valid.

@@ -1,5 +1,6 @@
 """Calls a function on many inputs, on any executor, so that one failure costs one output."""
 
+import multiprocessing
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -66,7 +67,10 @@ def run_all(
             width = jobs or _width(executor, threads) or len(inputs)
             yield from _on_executor(function, inputs, waiting, executor, width)
     # Whatever a broken executor has left is done here too.
-    yield from _in_processes(function, inputs, waiting, jobs or max(1, cores() // threads))
+    width = jobs or max(1, cores() // threads)
+    # A daemonic process, such as a worker of Dask, Celery or a Pool, may not have children.
+    locally = _in_threads if multiprocessing.current_process().daemon else _in_processes
+    yield from locally(function, inputs, waiting, width)
 
 
 @contextmanager
@@ -102,6 +106,11 @@ def _outcome(future: Future[_Output]) -> _Output | Failure:
         return describe(error)
 
 
+def _is_cut_off(executor: Executor) -> bool:
+    """Whether it is Dask's and has lost its scheduler, after which its futures never finish."""
+    return getattr(getattr(executor, "_client", None), "status", "running") != "running"
+
+
 def _on_executor(
     function: Callable[[_Input], _Output],
     inputs: Sequence[_Input],
@@ -109,7 +118,7 @@ def _on_executor(
     executor: Executor,
     width: int,
 ) -> Iterator[tuple[int, _Output | Failure]]:
-    """A pool that breaks fails every call in it, so those go back to `waiting`."""
+    """An executor that breaks fails every call in it, so those go back to `waiting`."""
     running: dict[Future[_Output], int] = {}
     broken = False
     try:
@@ -118,11 +127,15 @@ def _on_executor(
                 while waiting and not broken and len(running) < width:
                     running[executor.submit(function, inputs[waiting[0]])] = waiting[0]
                     waiting.popleft()
-            except BrokenExecutor:
+            except Exception as error:
+                if not isinstance(error, BrokenExecutor) and not _is_cut_off(executor):
+                    raise
                 broken = True
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
+            done = wait(running, 0.2, FIRST_COMPLETED).done
+            cut_off = _is_cut_off(executor)
+            for future in [*(running if cut_off else done)]:
                 index = running.pop(future)
-                if not future.cancelled() and isinstance(future.exception(), BrokenExecutor):
+                if _is_lost(future, cut_off):
                     broken = True
                     waiting.appendleft(index)
                 else:
@@ -130,6 +143,24 @@ def _on_executor(
     finally:
         for future in running:
             future.cancel()
+
+
+def _is_lost(future: Future[Any], cut_off: bool) -> bool:
+    """Whether the executor has failed the call, and not the call itself."""
+    if not future.done() or future.cancelled():
+        return True
+    error = future.exception()
+    return isinstance(error, BrokenExecutor) or (cut_off and error is not None)
+
+
+def _in_threads(
+    function: Callable[[_Input], _Output], inputs: Sequence[_Input], waiting: deque[int], width: int
+) -> Iterator[tuple[int, _Output | Failure]]:
+    pool = ThreadPoolExecutor(width, "splitplan")
+    try:
+        yield from _on_executor(function, inputs, waiting, pool, width)
+    finally:
+        pool.shutdown(wait=False)
 
 
 def _ignore_ctrl_c() -> None:

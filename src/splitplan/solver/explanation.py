@@ -98,6 +98,7 @@ def _least_late(context: EngineContext, steps: _Steps) -> Schedule | None:
         attempt = new_context(prepared, context.traits, stop, context.seed, context.workers)
         heuristic = START_SEARCH if START_SEARCH in steps else QUICK_HEURISTIC
         attempt.delegate(heuristic, **steps[heuristic])
+    context.notes.warnings += attempt.notes.warnings
     if attempt.best.late is None:
         return None
     schedule = prepared.schedule_of(attempt.best.late)
@@ -127,7 +128,8 @@ def _is_infeasible(context: EngineContext, steps: _Steps, kept: Sequence[_Limit]
         trial = new_context(prepared, context.traits, stop, context.seed, context.workers, gap=1.0)
         for name, options in steps.items():
             if not stop.reached:
-                trial.delegate(name, **options)
+                trial.delegate_or_abandon(name, **options)
+    context.notes.warnings += trial.notes.warnings
     return trial.best.infeasible
 
 

@@ -1,11 +1,13 @@
 """The steps of a solve: warm start, root bounds, the engine, the fallback and the last pass."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from splitplan.arrays.instance import horizon_of
 from splitplan.engine.context import EngineContext
 from splitplan.engine.declaration import Engine
-from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, ROOT_BOUNDS, START_SEARCH, TIDY
+from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, ROOT_BOUNDS, START_SEARCH, TIDY, find
 from splitplan.engine.stop import Stop
 
 from .request import Request
@@ -30,9 +32,14 @@ class TimeShares:
 _SHARES = TimeShares()
 
 
-def parts(engine: Engine) -> list[str]:
-    """The engines and helpers to load for a solve with `engine`. Each may name more by `uses`."""
-    return [ROOT_BOUNDS, QUICK_HEURISTIC, TIDY, *[START_SEARCH] * engine.exact, engine.name]
+def parts(request: Request) -> dict[str, Mapping[str, Any]]:
+    """The engines and helpers to get ready, with their options. Each may name more by `uses`."""
+    engine, names = request.engine, [ROOT_BOUNDS, QUICK_HEURISTIC]
+    if engine.exact:
+        names.append(START_SEARCH)
+    if request.tidy:
+        names += [TIDY, REPACK] if engine.repacks else [TIDY]
+    return {name: find(name).defaults() for name in names} | {engine.name: request.settings}
 
 
 def search(context: EngineContext, request: Request) -> None:
@@ -52,7 +59,9 @@ def search(context: EngineContext, request: Request) -> None:
         # The last offer and the last pass each end with a verification.
         reserve += 2 * context.incumbent.verify_seconds
         left = max(0.0, context.stop.remaining - reserve)
-        context.delegate(engine.name, left, **request.settings)
+        # Exact engines call solver libraries. Heuristics are waited for: their schedule is needed.
+        run = context.delegate_or_abandon if engine.exact else context.delegate
+        run(engine.name, left, **request.settings)
     best = context.best
     if engine.falls_back and best.solution is None and best.late is None and not best.infeasible:
         context.delegate(QUICK_HEURISTIC)

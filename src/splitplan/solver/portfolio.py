@@ -1,18 +1,18 @@
 """`auto`: a portfolio of search, bounds and exact engines around one incumbent.
 
-Two thirds of the workers run `search` throughout. The others are provers: they give the methods
-below a turn each, in rounds, and search for whatever time a round leaves. A single worker does
-both jobs, half and half. Every method reads the latest makespan and bound, so each one's gain
-narrows the others' time windows, and the solve ends when the two meet.
+One worker in three, and at least one, is a prover. The provers give the methods below a turn each,
+in rounds, and search for whatever time a round leaves. The other workers run `search` throughout.
+A single worker does both, half and half. Every method reads the latest makespan and bound, so each
+one's gain narrows the others' time windows, and the solve ends when the two meet.
 
     Turn              When                                       Can improve
     delay or tree     small projects on which they are fastest   both
     cpsat             no schedule has been found yet             both
-    lp                always                                     the bound
+    lp                within the sizes that it sets itself       the bound
     prove             up to `provable` activities                both
-    lp, branching     the same, if most work may be split        the bound
+    lp, branching     that size, if most activities may split    the bound
     delay or tree     CP-SAT has failed                          both
-    prove, rising     the same size, if most work is unsplit     the bound
+    prove, rising     that size, if most activities are unsplit  the bound
     prove, at length  a proof looks near                         both
     improve           up to `improvable` activities              the schedule
 """
@@ -80,7 +80,7 @@ class PortfolioParameters:
     opening_share: float = 0.2
     #: The first round takes all the time there is, up to this. Each later one doubles.
     first_round_seconds: float = 30.0
-    #: A shorter round has no turns for CP-SAT, which takes a good part of a second to load.
+    #: A shorter round calls CP-SAT only for a first schedule: it takes about a second to load.
     cpsat_seconds: float = 1.5
     #: A proof looks near within this relative gap, or within one period.
     near_gap: float = 0.03

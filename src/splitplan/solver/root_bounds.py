@@ -5,10 +5,15 @@ destructive improvement (Klein and Scholl 1999): a makespan for which `time_wind
 activity no mode is refuted, and so is every shorter one.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 from splitplan.arrays.energy import energy_bound, find_prices
+from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER
 from splitplan.arrays.windows import critical_path, time_windows
 from splitplan.engine.context import EngineContext
+from splitplan.engine.warm_up import WarmUp, warm_up
 
 
 def run(context: EngineContext) -> None:
@@ -23,8 +28,13 @@ def run(context: EngineContext) -> None:
     _bisect(context)
 
 
-def warm_up(context: EngineContext) -> None:
-    run(context)
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_windows]
+
+
+@warm_up(seconds=1)
+def _compile_windows(context: EngineContext) -> None:
+    critical_path(context.instance)
 
 
 def _bisect(context: EngineContext) -> None:

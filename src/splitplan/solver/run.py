@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from splitplan.engine.context import EngineContext, new_context
+from splitplan.engine.incumbent import Snapshot
 from splitplan.engine.stop import Stop
 from splitplan.engine.threads import supervise
 from splitplan.lowering.prepare import prepare
@@ -22,10 +23,11 @@ from .startup import make_ready
 
 def run(request: Request) -> tuple[Result, list[str]]:
     """The result, and the warnings to give with it."""
-    make_ready(pipeline.parts(request.engine), request.traits)
+    make_ready(pipeline.parts(request), request.traits, request.workers)
     solve = _Run(request)
     interrupted = supervise(solve.work, solve.overall, solve.watch)
-    return solve.result(interrupted), solve.context.notes.warnings if solve.context else []
+    messages = solve.context.notes.warnings if solve.context else []
+    return solve.result(interrupted), list(dict.fromkeys(messages))
 
 
 class _Run:
@@ -69,22 +71,25 @@ class _Run:
     def result(self, interrupted: bool) -> Result:
         context, project = self.context, self.request.project
         status, reason, schedule = Status.INFEASIBLE, self._why_infeasible, None
-        if context is not None and not (best := context.best).infeasible:
-            if best.schedule is None:
-                status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
-            else:
+        bound, stats = 0, {}
+        if context is not None:
+            best = context.best
+            bound, stats = best.bound, _credits(best) | context.notes.stats
+            if best.schedule is not None:
                 status = Status.OPTIMAL if best.bound == best.makespan else Status.FEASIBLE
-                schedule = _completed(context.incumbent.prepared, best.schedule)
+                reason, schedule = None, _completed(context.incumbent.prepared, best.schedule)
+            elif not best.infeasible:
+                status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
         return Result(
             status=status,
             schedule=schedule,
-            lower_bound=context.best.bound if context else 0,
+            lower_bound=bound,
             engine=self.request.engine.name,
             reason=reason,
             utilisation={} if schedule is None else utilisation(project, schedule),
-            stats=(_stats(context) if context else {})
-            | ({"interrupted": True} if interrupted else {}),
-            history=tuple(self._history),
+            stats=stats | ({"interrupted": True} if interrupted else {}),
+            # A bound that was withdrawn is not left standing in the history.
+            history=tuple(p._replace(lower_bound=min(p.lower_bound, bound)) for p in self._history),
             project=project,
             runtime=round(self.overall.elapsed, 4),
         )
@@ -98,6 +103,6 @@ def _completed(prepared: Prepared, schedule: Schedule) -> Schedule:
     return completed
 
 
-def _stats(context: EngineContext) -> dict[str, Any]:
-    credits = {"found_by": context.best.found_by, "bound_by": context.best.bound_by}
-    return {key: name for key, name in credits.items() if name} | context.notes.stats
+def _credits(best: Snapshot) -> dict[str, Any]:
+    names = {"found_by": best.found_by, "bound_by": best.bound_by}
+    return {key: name for key, name in names.items() if name}

@@ -1,82 +1,99 @@
-"""Loads and compiles engines once in a process, before any clock starts."""
+"""Loads the engines that a solve needs, and their compiled code, before its clock starts.
 
-import gc
+Numba compiles on one thread. So if anything has to be compiled, helper processes take some of the
+warm-ups, and leave their code in the cache on disk for this process to load.
+"""
+
 import logging
 import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections import deque
+from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 from numba.core import event
 
-from splitplan.arrays.features import Traits
+from splitplan.arrays.features import Feature, Traits
+from splitplan.common.compiler import HAS_HOOKS, IS_INTERPRETED
+from splitplan.common.machine import cores, rare_collections
 from splitplan.engine import registry
-from splitplan.engine.context import EngineContext, new_context
-from splitplan.engine.declaration import Engine
-from splitplan.engine.stop import Stop
-from splitplan.lowering.prepare import prepare
-from splitplan.lowering.traits import traits_of
-from splitplan.model import Activity, Project, Resource
+from splitplan.engine.warm_up import WarmUp
+
+from .compile_helpers import CompileHelpers
+from .sample import compile_mode_reduction, sample_context
 
 _log = logging.getLogger("splitplan")
 _lock = threading.Lock()
-_ready: dict[str, ModuleType] = {}
+_done: set[WarmUp] = set()
+#: More processes than this would wait for the longest warm-up anyway.
+_MOST_PROCESSES = 4
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Says so when Numba first has to compile, and not when it finds its cache."""
+def make_ready(engines: Mapping[str, Mapping[str, Any]], traits: Traits, workers: int = 1) -> None:
+    """Get these engines ready for such a project and their options, on up to `workers` cores."""
+    with _lock, rare_collections():
+        pending = [own for own in _warm_ups(engines, traits) if own not in _done]
+        if pending and not IS_INTERPRETED:
+            _Startup(pending, min(workers, _MOST_PROCESSES)).run()
 
-    announced = False
+
+def _warm_ups(engines: Mapping[str, Mapping[str, Any]], traits: Traits) -> list[WarmUp]:
+    """Import the engines and those that they use. Returns their warm-ups, the longest first."""
+    found = [compile_mode_reduction] if Feature.MODES in traits.features else []
+    names = list(engines)
+    for name in names:
+        engine = registry.find(name)
+        # A library that cannot be loaded is reported when its engine is run.
+        with suppress(ImportError, OSError):
+            module = import_module(engine.module)
+            if hasattr(module, "warm_ups"):
+                found += module.warm_ups(traits, engines.get(name, engine.defaults()))
+            if hasattr(module, "uses"):
+                names += [other for other in module.uses(traits) if other not in names]
+    return sorted(dict.fromkeys(found), key=lambda own: -own.seconds)
+
+
+class _Startup(event.Listener):  # type: ignore[misc]
+    """Runs warm-ups. Only when Numba finds nothing in its cache does it report and get help."""
+
+    def __init__(self, pending: list[WarmUp], processes: int) -> None:
+        self._pending, self._processes = pending, processes
+        self._queue = deque(pending)
+        self._finished: list[WarmUp] = []
+        self._helpers = CompileHelpers(self._queue, self._note_finished)
+        self._thread = threading.current_thread()
+        self._compiling = False
+
+    def run(self) -> None:
+        with self._helpers, event.install_listener("numba:compile", self):
+            while own := self._helpers.take():
+                self._warm_up(own)
+                self._note_finished(own)
+        # What a helper has compiled is loaded now. If it failed, that is compiled here after all.
+        for own in self._pending:
+            if own not in _done:
+                self._warm_up(own)
 
     def on_start(self, happening: Any) -> None:
-        if not _Announcer.announced:
-            _Announcer.announced = True
-            _log.info("Compiling the engines. This is done once, and takes up to half a minute.")
+        if self._compiling or threading.current_thread() is not self._thread:
+            return
+        self._compiling = True
+        _log.info("Compiling the engines that this project needs. This is done once.")
+        if not HAS_HOOKS:
+            _log.info("With this version of Numba that takes some minutes.")
+        if happening.data["dispatcher"].stats.cache_path is not None:
+            self._helpers.start(min(self._processes - 1, cores() - 1, len(self._queue)))
 
     def on_end(self, happening: Any) -> None:
-        """Nothing to add."""
+        """Progress is counted in warm-ups."""
 
+    def _warm_up(self, own: WarmUp) -> None:
+        own.function(sample_context())
+        _done.add(own)
 
-def make_ready(names: Iterable[str], traits: Traits) -> None:
-    """Import these engines and those they use for such a project, and compile them."""
-    waiting = list(names)
-    with _lock:
-        for name in waiting:
-            # A library that cannot be loaded is reported when its engine is run.
-            with suppress(ImportError, OSError):
-                module = _ready.get(name) or _load(registry.find(name))
-                _ready[name] = module
-                if hasattr(module, "uses"):
-                    waiting += [other for other in module.uses(traits) if other not in waiting]
-
-
-def _load(engine: Engine) -> ModuleType:
-    with event.install_listener("numba:compile", _Announcer()), _rare_collections():
-        module = import_module(engine.module)
-        if hasattr(module, "warm_up"):
-            module.warm_up(_sample_context(engine))
-    return module
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Loading and compiling make millions of objects, which the collector would keep rereading."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000, 50, 50)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-def _sample_context(engine: Engine) -> EngineContext:
-    modes = [(1, {"crew": 1, "money": 2}), (2, {"crew": 1, "money": 1})]
-    project = Project(
-        [Activity("first", modes), Activity("second", modes, ["first"])],
-        [Resource("crew", 1), Resource("money", 3, renewable=False)],
-    )
-    context = new_context(prepare(project), traits_of(project), Stop(float("inf")), 0, 1)
-    return replace(context, name=engine.name, options=engine.defaults())
+    def _note_finished(self, own: WarmUp) -> None:
+        self._finished.append(own)
+        if self._compiling:
+            done, total = (sum(w.seconds for w in some) for some in (self._finished, self._pending))
+            _log.info("Compiled %.0f%%.", 100 * done / total)

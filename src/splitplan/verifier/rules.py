@@ -11,10 +11,10 @@ from itertools import pairwise
 from splitplan.common import limits
 from splitplan.common.errors import counted, listing, suggest
 from splitplan.model import Activity, Mode, Project, Splitting
-from splitplan.model.absences import renewables_until
 from splitplan.model.capacity import Capacity
 from splitplan.model.schedule import Assignment, Schedule
 
+from .capacities import capacities_until
 from .people import date_faults, staffing_faults
 
 _Chosen = dict[str, tuple[Activity, Mode, Assignment]]
@@ -29,7 +29,7 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     if project.calendar is not None and end > limits.WORKING_DAYS:
         return [*found, f"the schedule is past the limit of {limits.WORKING_DAYS:,} working days."]
     days = project.calendar.days(end) if project.calendar else ()
-    capacities = {r.name: Capacity(r) for r in renewables_until(project, len(days))}
+    capacities = capacities_until(project, len(days))
     for activity, mode, entry in chosen.values():
         policy = project.splitting_of(activity)
         for fault in _activity_faults(activity, policy, mode, entry, capacities):
