@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from splitplan.arrays.features import Traits
-from splitplan.arrays.model_input import ModelInput, period_cells
+from splitplan.arrays.model_input import ModelInput, period_cells, period_ties
 from splitplan.arrays.windows import Windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.exact_models import SizeLimit, check_size, windows_for
@@ -17,6 +17,8 @@ from .formulations.tight import TightProgram
 
 #: In (mode, period) pairs.
 _SIZE_LIMIT = SizeLimit(per_second=10_000, most=1_000_000)
+#: So many ties, which are entries of a row, weigh as much as one such pair.
+_TIES_A_CELL = 8
 #: The shares of the time left for the LP bounds, without and with branching.
 _LP_SHARE, _BRANCHING_SHARE = 0.1, 0.2
 
@@ -35,15 +37,14 @@ def run(context: EngineContext) -> None:
     best = context.best
     if (best.settled and export is None) or (windows := windows_for(context, best)) is None:
         return
+    size = period_cells(windows) + period_ties(context.instance, windows) // _TIES_A_CELL
     if export is None:
         context.stop.check()
-        check_size(context, period_cells(windows), _SIZE_LIMIT)
+        check_size(context, size, _SIZE_LIMIT)
         program = _build(context, best, windows, context.stop)
     else:
         # A file that was asked for is written, whatever the time.
-        check_size(
-            context, period_cells(windows), _SIZE_LIMIT._replace(per_second=_SIZE_LIMIT.most)
-        )
+        check_size(context, size, _SIZE_LIMIT._replace(per_second=_SIZE_LIMIT.most))
         with context.notes.overtime:
             program = _build(context, best, windows, Stop(float("inf")))
             pulp_solver.export(program, export)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
-from splitplan.arrays.model_input import ModelInput, period_cells
+from splitplan.arrays.model_input import ModelInput, period_cells, period_ties
 from splitplan.arrays.windows import Windows
 from splitplan.engine.stop import Stop
 
@@ -15,17 +15,15 @@ from .units import UnitsModel
 _MOST_PERIOD_CELLS = 40_000
 #: What `breaks.py` adds for each run of open periods.
 _PARTS_A_RUN = 6
+#: So many ties, which are short clauses, weigh as much as a (mode, period) pair.
+_TIES_A_PART = 4
 
 
 def model_size(instance: Instance, windows: Windows, encoding: str) -> int:
     """About how many variables and constraints a model has, or literals in its long ones."""
     rules, durations = instance.activities, instance.modes["duration"]
     if encoding == "periods":
-        # A chunk or a restart ties each period to that many later ones.
-        own = rules[instance.modes["activity"]]
-        ties = np.minimum(own["min_chunk"], durations) + own["restart"]
-        cells = (windows.latest_finish - windows.earliest_start) * np.maximum(ties // 2, 1)
-        return int(cells[windows.usable].sum())
+        return period_cells(windows) + period_ties(instance, windows) // _TIES_A_PART
     longest = per_activity(instance, np.maximum, durations)
     in_one = (rules["policy"] == UNSPLIT) | (rules["policy"] == BREAKS)
     units = np.where(in_one, 1, longest * (1 + np.minimum(rules["min_chunk"], longest) // 10))
@@ -53,7 +51,8 @@ def choose_encoding(instance: Instance, windows: Windows, wanted: str | None) ->
     """With nothing to split, both encodings are the model with one interval an activity."""
     if (instance.activities["policy"] == UNSPLIT).all():
         return "units"
-    return wanted or ("periods" if period_cells(windows) <= _MOST_PERIOD_CELLS else "units")
+    small = model_size(instance, windows, "periods") <= _MOST_PERIOD_CELLS
+    return wanted or ("periods" if small else "units")
 
 
 def build(encoding: str, data: ModelInput, stop: Stop) -> Model:

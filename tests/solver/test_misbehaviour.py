@@ -1,7 +1,10 @@
 """Engines and libraries that lie, fail or do not stop."""
 
+import json
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -9,6 +12,7 @@ from dataclasses import replace
 import pytest
 from support.engines import break_engine
 from support.projects import busy, context_for, single
+from support.shared import EXAMPLE
 
 import splitplan as sp
 from splitplan.arrays.solution import solution_of
@@ -99,3 +103,18 @@ def test_an_export_is_waited_for_past_the_limit(monkeypatch, tmp_path):
     monkeypatch.setattr(pulp_solver, "export", lambda *given: (time.sleep(1), export(*given)))
     sp.solve(busy(5), "milp", 0, options={"export": tmp_path / "model.lp"})
     assert (tmp_path / "model.lp").exists()
+
+
+def test_the_command_ends_with_its_result_while_a_library_never_stops():
+    code = """if True:
+        import sys, time
+        from ortools.sat.python import cp_model
+        from splitplan.cli.app import main
+        cp_model.CpSolver.solve = lambda *arguments: time.sleep(600)
+        main()
+    """
+    flags = ["--engine", "cpsat", "--no-warm-start", "--time-limit", "2", "--json"]
+    command = [sys.executable, "-c", code, "solve", EXAMPLE, *flags]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    assert "did not stop in time" in ended.stderr
+    assert json.loads(ended.stdout)["status"] == "feasible"

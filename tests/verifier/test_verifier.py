@@ -78,7 +78,7 @@ def test_overlapping_vacations_add_up_to_no_less_than_zero():
 
 
 def test_absences_are_not_taken_from_the_function_that_the_engines_use(monkeypatch):
-    monkeypatch.setattr(absences, "presence", lambda project, person, until: [True] * until)
+    monkeypatch.setattr(absences, "presence", lambda project, person, until: bytearray([1]) * until)
     project = sp.Project(
         [sp.Activity("a", duration=5, demands={"fitter": 1})],
         calendar=sp.Calendar("2027-01-04"),

@@ -114,6 +114,14 @@ def period_cells(windows: Windows) -> int:
     return int((windows.latest_finish - windows.earliest_start)[windows.usable].sum())
 
 
+def period_ties(instance: Instance, windows: Windows) -> int:
+    """How often min_chunk and restart tie one of those pairs to a later period."""
+    rules, durations = instance.activities[instance.modes["activity"]], instance.modes["duration"]
+    each = np.maximum(np.minimum(rules["min_chunk"], durations) - 1, 0) + rules["restart"]
+    lengths = (windows.latest_finish - windows.earliest_start)[windows.usable]
+    return int(lengths.astype(np.float64) @ each[windows.usable])
+
+
 def _activity_data(
     instance: Instance, windows: Windows, start: Solution | None, index: int
 ) -> ActivityData:

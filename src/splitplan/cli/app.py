@@ -5,6 +5,7 @@ Exit codes: 0 a schedule, 1 none or a failed verification, 2 bad input.
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -63,3 +64,15 @@ def main() -> None:
     except (InputError, UnsupportedError) as error:
         say(f"error: {error}")
         sys.exit(2)
+    except SystemExit as stop:
+        _exit_now_if_held_up(stop.code)
+        raise
+
+
+def _exit_now_if_held_up(code: object) -> None:
+    """The output is complete, so a solver library that is still running is not waited for."""
+    threads = sys.modules.get("splitplan.engine.threads")
+    if threads is not None and threads.any_left_running():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code if isinstance(code, int) else 0)

@@ -1,5 +1,6 @@
 """Runs work in other threads, so that the calling thread can keep time and take Ctrl-C."""
 
+import atexit
 import threading
 import time
 from collections.abc import Callable
@@ -7,6 +8,9 @@ from collections.abc import Callable
 from .stop import Stop
 
 _TICK = 0.004
+_left_running: list[threading.Thread] = []
+#: How long the interpreter's exit waits for those.
+_SECONDS_AT_EXIT = 5.0
 
 
 def supervise(work: Callable[[], None], stop: Stop, watch: Callable[[], None]) -> bool:
@@ -76,10 +80,24 @@ def finishes(
         if not stop.reached or busy():
             waited_since = time.perf_counter()
         elif time.perf_counter() - waited_since > grace:
+            _left_running.append(thread)
             return False
         thread.join(5 * _TICK)
     thread.raise_error()
     return True
+
+
+def any_left_running() -> bool:
+    """Whether work that `finishes` gave up on is still going on."""
+    return any(thread.is_alive() for thread in _left_running)
+
+
+@atexit.register
+def _wait_a_little() -> None:
+    """A library that returns while the interpreter is shutting down can abort the process."""
+    until = time.perf_counter() + _SECONDS_AT_EXIT
+    for thread in _left_running:
+        thread.join(max(0.0, until - time.perf_counter()))
 
 
 class _Worker(threading.Thread):

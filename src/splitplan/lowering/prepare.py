@@ -4,8 +4,9 @@ import numpy as np
 
 from splitplan.arrays.instance import Instance, leading_modes, per_activity, with_modes
 from splitplan.common import limits
+from splitplan.common.compiler import Array
 from splitplan.model import Project
-from splitplan.model.absences import renewables_until
+from splitplan.model.absences import presence
 from splitplan.model.schedule import Schedule
 
 from . import weekly
@@ -37,8 +38,21 @@ def prepare(project: Project, start: Schedule | None = None, reduce: bool = True
     instance = with_modes(instance, kept)
     horizon, longest, is_valid = _horizons(project, instance)
     reach = min(longest, max(horizon, start.makespan if start else 0))
-    instance = instance._replace(capacity=calendar(renewables_until(project, reach), reach))
+    instance = instance._replace(capacity=_capacities(project, reach))
     return Prepared(project, instance, unreduced, is_valid and horizon <= longest)
+
+
+def _capacities(project: Project, horizon: int) -> Array:
+    """[renewable resource, period]: what vacations and people's absences leave."""
+    renewables = [resource for resource in project.resources if resource.renewable]
+    capacity = calendar(renewables, horizon)
+    row = {resource.name: index for index, resource in enumerate(renewables)}
+    for person in project.people:
+        if person.away or person.days_off:
+            capacity[row[person.role]] -= 1 - np.frombuffer(
+                presence(project, person, horizon), np.uint8
+            )
+    return capacity
 
 
 def _horizons(project: Project, instance: Instance) -> tuple[int, int, bool]:

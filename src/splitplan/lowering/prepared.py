@@ -5,13 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from splitplan.arrays.instance import Instance, offsets
+from splitplan.arrays.energy import energy_of
+from splitplan.arrays.instance import Instance, offsets, per_activity
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.common.compiler import Array
 from splitplan.model.project import Project
 from splitplan.model.schedule import Schedule, assignment_of
 
 from .staffing import with_dates_and_people
+
+#: Measured where people have weekly days off, so that shifts are short, on a slow machine.
+_SECONDS_A_PERSON_PERIOD = 1.5e-5
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,21 @@ class Prepared:
             for activity, user_mode, start, own in rows
         )
 
-    def completed(self, schedule: Schedule) -> Schedule:
-        """The rest of the way back: dates and people. It is slow, and done for the result alone."""
-        return with_dates_and_people(self.project, schedule)
+    def completed(self, schedule: Schedule, seconds: float) -> Schedule:
+        """The rest of the way back: dates and people. It is slow, and done for the result alone.
+
+        It aims to take no more than `seconds`.
+        """
+        return with_dates_and_people(self.project, schedule, seconds - self.seconds_to_complete())
+
+    def seconds_to_complete(self) -> float:
+        """About how long `completed` takes at the least, with the verification after it."""
+        roles = {person.role for person in self.project.people}
+        is_role = np.array(
+            [r.name in roles for r in self.project.resources if r.renewable], np.bool_
+        )
+        work = energy_of(self.instance)[:, is_role].sum(axis=1)
+        return _SECONDS_A_PERSON_PERIOD * float(per_activity(self.instance, np.maximum, work).sum())
 
 
 def modes_in(project: Project, instance: Instance, schedule: Schedule) -> Array:

@@ -5,6 +5,8 @@ An activity that needs k of a role has k seats. A handover is a seat that change
 randomised greedy search keeps those few.
 """
 
+import time
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +15,7 @@ from random import Random
 
 from splitplan.model import Person, Project
 from splitplan.model.absences import presence
-from splitplan.model.schedule import Assignment, Schedule, Shift
+from splitplan.model.schedule import Assignment, Schedule, Shift, shift_of
 
 #: The periods of each seat, by (activity, number); and who sits in it in each of them.
 _Seats = dict[tuple[str, int], list[int]]
@@ -30,17 +32,23 @@ def _span_dates(days: Sequence[date], start: int, end: int) -> tuple[date, date]
     return (days[start] if start < end else last), last
 
 
-def with_dates_and_people(project: Project, schedule: Schedule) -> Schedule:
-    """The schedule with its dates and its people, as far as the project has those."""
+def with_dates_and_people(project: Project, schedule: Schedule, seconds: float) -> Schedule:
+    """The schedule with its dates and its people, as far as the project has those.
+
+    After `seconds`, no further attempts are made for fewer handovers.
+    """
     if project.calendar is None and not project.people:
         return schedule
+    until = time.perf_counter() + seconds
     days = project.calendar.days(max(1, schedule.makespan)) if project.calendar else ()
     shifts: defaultdict[str, list[Shift]] = defaultdict(list)
     for role, work in _work_by_role(project, schedule).items():
         team = [person for person in project.people if person.role == role]
-        for activity, member, start, end in _stretches(project, team, work, schedule.makespan):
+        for activity, member, start, end in _stretches(
+            project, team, work, schedule.makespan, until
+        ):
             dates = _span_dates(days, start, end) if days else None
-            shifts[activity].append(Shift(team[member].name, start, end, dates))
+            shifts[activity].append(shift_of(team[member].name, start, end, dates))
     return Schedule(
         replace(
             entry,
@@ -62,7 +70,7 @@ def _work_by_role(project: Project, schedule: Schedule) -> dict[str, _Work]:
 
 
 def _stretches(
-    project: Project, team: list[Person], work: _Work, end: int
+    project: Project, team: list[Person], work: _Work, end: int, until: float
 ) -> list[tuple[str, int, int, int]]:
     """Who of a role works when: (activity, member, start, end)."""
     if len(team) == 1:
@@ -73,16 +81,16 @@ def _stretches(
         for period in sorted(parts):
             for number in range(demand * parts[period]):
                 seats.setdefault((entry.name, number), []).append(period)
-    seating = _best_seating(seats, [presence(project, person, end) for person in team])
+    seating = _best_seating(seats, [presence(project, person, end) for person in team], until)
     return [(*key, *run) for key, own in _periods_by_member(seats, seating) for run in _runs(own)]
 
 
-def _best_seating(seats: _Seats, present: list[list[bool]]) -> _Seating:
+def _best_seating(seats: _Seats, present: list[bytearray], until: float) -> _Seating:
     """The first attempt is plainly greedy, and the others break its near-ties at random."""
     size = sum(map(len, seats.values())) * len(present)
     best = _seating(seats, present, None)
     for attempt in range(min(60, _EFFORT // (size + 1))):
-        if not _handovers(best):
+        if not _handovers(best) or time.perf_counter() > until:
             break
         best = min(best, _seating(seats, present, Random(attempt)), key=_handovers)
     return best
@@ -94,7 +102,7 @@ def _handovers(seating: _Seating) -> int:
     )
 
 
-def _seating(seats: _Seats, present: list[list[bool]], random: Random | None) -> _Seating:
+def _seating(seats: _Seats, present: list[bytearray], random: Random | None) -> _Seating:
     """Period by period: whoever can keeps a seat, and each empty one gets the best who is free."""
     by_period: defaultdict[int, list[tuple[str, int]]] = defaultdict(list)
     for seat, periods in seats.items():
@@ -115,15 +123,11 @@ def _seating(seats: _Seats, present: list[list[bool]], random: Random | None) ->
             key=lambda seat: random.random() if random else len(seating[seat]) - len(seats[seat])
         )
         for seat in empty:
-            ahead = seats[seat][len(seating[seat]) :]
             merits = {}
             for member in sorted(free):
                 other = expected.get(member, seat)
-                awaited = set(seats[other][len(seating[other]) :] if other != seat else ())
-                stays = next(
-                    (i for i, t in enumerate(ahead) if not present[member][t] or t in awaited),
-                    len(ahead),
-                )
+                awaited = (seats[other], len(seating[other])) if other != seat else ([], 0)
+                stays = _can_stay(seats[seat], len(seating[seat]), present[member], *awaited)
                 merits[member] = stays + (
                     random.uniform(0, 1.5) if random else 0.5 * (member in seating[seat])
                 )
@@ -132,6 +136,18 @@ def _seating(seats: _Seats, present: list[list[bool]], random: Random | None) ->
             seating[seat].append(chosen)
             expected[chosen] = seat
     return seating
+
+
+def _can_stay(
+    periods: list[int], done: int, present: bytearray, awaited: list[int], since: int
+) -> int:
+    """How many more of a seat's periods a person has, until they are away or awaited at another."""
+    for position in range(done, len(periods)):
+        period = periods[position]
+        since = bisect_left(awaited, period, since)
+        if not present[period] or (since < len(awaited) and awaited[since] == period):
+            return position - done
+    return len(periods) - done
 
 
 def _periods_by_member(seats: _Seats, seating: _Seating) -> list[tuple[tuple[str, int], list[int]]]:

@@ -1,10 +1,12 @@
 """Turns people's absences into periods. Days off recur for ever, so that needs an end."""
 
+import re
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
-from itertools import groupby
+from datetime import date
+from functools import lru_cache
 
-from .calendar import WEEKDAYS
+from .calendar import WEEKDAYS, Calendar
 from .people import Person
 from .project import Project
 from .resources import Resource, Vacation
@@ -14,27 +16,27 @@ def has_absences(project: Project) -> bool:
     return any(person.away or person.days_off for person in project.people)
 
 
-def presence(project: Project, person: Person, until: int) -> list[bool]:
-    """For each period before `until`, whether the person is at work."""
+def presence(project: Project, person: Person, until: int) -> bytearray:
+    """For each period before `until`: 1 if the person is at work, and else 0."""
     if project.calendar is None or not (person.away or person.days_off):
-        return [True] * until
+        return bytearray([1]) * until
     days = project.calendar.days(until)
-    present = [WEEKDAYS[day.weekday()] not in person.days_off for day in days]
+    works_on = bytes(name not in person.days_off for name in WEEKDAYS).ljust(256)
+    present = _weekdays(project.calendar, until).translate(works_on)
     for first, last in person.away:
         begin, end = bisect_left(days, first), bisect_right(days, last)
-        present[begin:end] = [False] * (end - begin)
+        present[begin:end] = bytes(end - begin)
     return present
+
+
+@lru_cache(maxsize=4)
+def _weekdays(calendar: Calendar, until: int) -> bytearray:
+    return bytearray(map(date.weekday, calendar.days(until)))
 
 
 def stretches_away(project: Project, person: Person, until: int) -> list[tuple[int, int]]:
     """The [start, end) of each stretch before `until` in which the person is not at work."""
-    stretches, start = [], 0
-    for present, run in groupby(presence(project, person, until)):
-        end = start + len(list(run))
-        if not present:
-            stretches.append((start, end))
-        start = end
-    return stretches
+    return [run.span() for run in re.finditer(rb"\x00+", presence(project, person, until))]
 
 
 def renewables_until(project: Project, until: int) -> list[Resource]:

@@ -1,5 +1,6 @@
 """Dates, as a layer over periods: period t is the t-th working day from the start."""
 
+import itertools
 import re
 from bisect import bisect_left
 from collections.abc import Container, Iterable
@@ -126,11 +127,7 @@ def _public_holidays(country: str | None) -> Container[date]:
 @lru_cache(maxsize=16)
 def _working_days(calendar: Calendar, count: int) -> tuple[date, ...]:
     listed, public = set(calendar.holidays), _public_holidays(calendar.country)
-    days: list[date] = []
-    ordinal = calendar.start.toordinal()
-    while len(days) < count:
-        day = date.fromordinal(ordinal)
-        if WEEKDAYS[day.weekday()] in calendar.week and day not in listed and day not in public:
-            days.append(day)
-        ordinal += 1
-    return tuple(days)
+    first = calendar.start.toordinal()
+    week = [k for k in range(7) if WEEKDAYS[(calendar.start.weekday() + k) % 7] in calendar.week]
+    days = (date.fromordinal(begin + k) for begin in itertools.count(first, 7) for k in week)
+    return tuple(itertools.islice((d for d in days if d not in listed and d not in public), count))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .resources import Resource
 
@@ -22,6 +22,17 @@ class Capacity:
         for time in self.times:
             away += changes[time]
             self.levels.append(max(0, resource.capacity - away))
+
+    @classmethod
+    def from_levels(cls, name: str, levels: Iterable[int]) -> "Capacity":
+        """From the capacity in each period. The last one holds for ever."""
+        capacity = cls(Resource(name, 0))
+        capacity.times, capacity.levels = [], []
+        for time, level in enumerate(levels):
+            if not time or level != capacity.levels[-1]:
+                capacity.times.append(time)
+                capacity.levels.append(level)
+        return capacity
 
     def steps(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
         """The stretches (start, end, level) that make up [start, end)."""

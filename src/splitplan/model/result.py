@@ -1,12 +1,13 @@
 """What a solve found and proved, as data. `reports.result.Result` adds the ways to show it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from .absences import renewables_until
+from .absences import presence
 from .capacity import Capacity
 from .project import Project
 from .schedule import Assignment, Schedule
@@ -136,9 +137,12 @@ def utilisation(project: Project, schedule: Schedule) -> dict[str, float]:
             used[name] += periods * demand
     shares = {}
     makespan = schedule.makespan
-    for resource in renewables_until(project, makespan):
+    away: Counter[str] = Counter()
+    for person in project.people:
+        away[person.role] += presence(project, person, makespan).count(0)
+    for resource in (resource for resource in project.resources if resource.renewable):
         steps = Capacity(resource).steps(0, makespan)
-        available = sum((end - start) * level for start, end, level in steps)
+        available = sum((end - start) * level for start, end, level in steps) - away[resource.name]
         shares[resource.name] = used[resource.name] / available if available else 0.0
     return shares
 

@@ -96,6 +96,16 @@ def assignment_of(name: str, mode: int, segments: tuple[tuple[int, int], ...]) -
     return entry
 
 
+def shift_of(person: str, start: int, end: int, dates: tuple[date, date] | None) -> Shift:
+    """The same for a Shift."""
+    shift = object.__new__(Shift)
+    object.__setattr__(shift, "person", person)
+    object.__setattr__(shift, "start", start)
+    object.__setattr__(shift, "end", end)
+    object.__setattr__(shift, "dates", dates)
+    return shift
+
+
 def _dates(value: object) -> tuple[date, date]:
     pair = items(value, "a pair of dates")
     if len(pair) != 2:

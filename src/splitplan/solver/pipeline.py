@@ -27,6 +27,9 @@ class TimeShares:
     last_pass_seconds: float = 0.3
     #: Of the last pass, for repacking.
     repack: float = 0.6
+    #: Kept back for naming the people, where that takes longer than may pass the limit.
+    staffing: float = 0.75
+    staffing_seconds_past_limit: float = 0.4
 
 
 _SHARES = TimeShares()
@@ -58,6 +61,7 @@ def search(context: EngineContext, request: Request) -> None:
         reserve = min(_SHARES.reserve * seconds, _SHARES.last_pass_seconds)
         # The last offer and the last pass each end with a verification.
         reserve += 2 * context.incumbent.verify_seconds
+        reserve += _staffing_reserve(context, seconds)
         left = max(0.0, context.stop.remaining - reserve)
         # Exact engines call solver libraries. Heuristics are waited for: their schedule is needed.
         run = context.delegate_or_abandon if engine.exact else context.delegate
@@ -67,12 +71,27 @@ def search(context: EngineContext, request: Request) -> None:
         context.delegate(QUICK_HEURISTIC)
 
 
+def _staffing_reserve(context: EngineContext, time_limit: float) -> float:
+    needed = context.incumbent.prepared.seconds_to_complete()
+    return (
+        min(needed, _SHARES.staffing * time_limit)
+        if needed > _SHARES.staffing_seconds_past_limit
+        else 0.0
+    )
+
+
+def staffing_seconds(left: float) -> float:
+    """How long naming the people may take, with so many seconds left until the limit."""
+    return left + _SHARES.staffing_seconds_past_limit
+
+
 def last_pass(context: EngineContext, engine: Engine, overall: Stop, limit: Stop) -> None:
     """Remove needless splits and waiting. That is bounded work, and may run just past `limit`."""
     grace = _SHARES.last_pass * (limit.end - limit.began)
     grace = min(max(_SHARES.least_last_pass_seconds, grace), _SHARES.last_pass_seconds)
-    ran_out_of_time = limit.remaining < 2 * grace
-    with overall.within(max(limit.remaining, grace)) as stop:
+    left = limit.remaining - _staffing_reserve(context, limit.end - limit.began)
+    ran_out_of_time = left < 2 * grace
+    with overall.within(max(left, grace)) as stop:
         context = replace(context, stop=stop)
         if engine.repacks:
             context.delegate(REPACK, _SHARES.repack * stop.remaining, timed=ran_out_of_time)

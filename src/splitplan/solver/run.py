@@ -77,7 +77,12 @@ class _Run:
             bound, stats = best.bound, _credits(best) | context.notes.stats
             if best.schedule is not None:
                 status = Status.OPTIMAL if best.bound == best.makespan else Status.FEASIBLE
-                reason, schedule = None, _completed(context.incumbent.prepared, best.schedule)
+                left = 0 if interrupted else self.request.time_limit - self.overall.elapsed
+                seconds = pipeline.staffing_seconds(left)
+                reason, schedule = (
+                    None,
+                    _completed(context.incumbent.prepared, best.schedule, seconds),
+                )
             elif not best.infeasible:
                 status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
         return Result(
@@ -95,9 +100,9 @@ class _Run:
         )
 
 
-def _completed(prepared: Prepared, schedule: Schedule) -> Schedule:
+def _completed(prepared: Prepared, schedule: Schedule, seconds: float) -> Schedule:
     """The schedule with any dates and people, which the verifier has not seen yet."""
-    completed = prepared.completed(schedule)
+    completed = prepared.completed(schedule, seconds)
     if completed is not schedule and (faults := violations(prepared.project, completed)):
         raise RuntimeError(f"the people could not be named: {faults[0]}")
     return completed

@@ -8,6 +8,8 @@ from itertools import pairwise
 from splitplan.model import Mode, Project
 from splitplan.model.schedule import Assignment, Shift
 
+from .capacities import periods_away
+
 
 def date_faults(project: Project, entry: Assignment, days: tuple[date, ...]) -> Iterator[str]:
     """Dates may be left out, but those that are given must be the calendar's."""
@@ -53,11 +55,15 @@ def staffing_faults(
         for (role, period), lacking in sorted(item for item in balance.items() if item[1])[:1]:
             amount = "few" if lacking > 0 else "many"
             yield f'"{entry.name}" names too {amount} of "{role}" in period {period}.'
+    away = periods_away(project, len(days))
     for name, diary in diaries.items():
         diary.sort(key=lambda item: item[0].start)
         for (shift, activity), (following, other) in pairwise(diary):
             if following.start < shift.end:
                 yield f'"{name}" is on both "{activity}" and "{other}" in period {following.start}.'
         for shift, activity in diary:
-            for day in [*filter(people[name].is_away, days[max(0, shift.start) : shift.end])][:1]:
-                yield f'"{name}" works on "{activity}" on {day}, but is away.'
+            period = away.get(name, b"").find(
+                1, max(0, shift.start), min(max(0, shift.end), len(days))
+            )
+            if period >= 0:
+                yield f'"{name}" works on "{activity}" on {days[period]}, but is away.'
