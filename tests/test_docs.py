@@ -45,7 +45,7 @@ def test_samples_run_and_links_lead_somewhere(page, cli):
                 elif program.endswith("splitplan"):
                     outcome = cli(*arguments)
                     assert outcome.code == 0, (arguments, outcome.err)
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
 
 

@@ -13,6 +13,8 @@ def start_python(arguments: Sequence[str], **settings: Any) -> "subprocess.Popen
     It has a process group of its own, so Ctrl-C reaches only its parent, and on Windows no window.
     `settings` are those of `subprocess.Popen`.
     """
+    if getattr(sys, "frozen", False) or not sys.executable:
+        raise OSError("this program has no Python of its own to start")
     path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
     settings["env"] = os.environ | {"PYTHONPATH": path} | settings.get("env", {})
     if sys.platform == "win32":
