@@ -5,7 +5,7 @@ from splitplan.common import pickles as _pickles
 from .generators.indicators import Indicators, measure
 from .generators.projects import generate
 from .generators.vacations import add_vacations
-from .runner.report import Report
+from .runner.report import Report, read_report
 from .runner.runs import benchmark
 from .studies.runs import Study, study
 
@@ -17,6 +17,7 @@ __all__ = [
     "benchmark",
     "generate",
     "measure",
+    "read_report",
     "study",
 ]
 

@@ -1,53 +1,36 @@
 """`cpsat`: one CP-SAT model of the whole project, hinted with the best schedule so far."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from functools import partial
 
 from splitplan.arrays.model_input import ModelInput
-from splitplan.common.files import check_writable
 from splitplan.engine.context import EngineContext
-from splitplan.engine.exact_models import SizeLimit, check_size, windows_for
+from splitplan.engine.exact_models import check_size, timed_build, windows_for
 
-from .backend import solve
-from .encodings.selection import build, choose_encoding, model_size
-
-#: In variables and constraints.
-_SIZE_LIMIT = SizeLimit(per_second=15_000, most=1_500_000)
+from .backend import solve, usual_parameters
+from .encodings.selection import SIZE_LIMIT, build, choose_encoding, model_size
+from .log import watched
 
 
 def run(context: EngineContext) -> None:
-    best = context.best
+    best, stats, log = context.best, context.notes.stats, context.options["log"]
     if best.settled or (windows := windows_for(context, best)) is None:
         return
     context.stop.check()
     encoding = choose_encoding(context.instance, windows, context.options["encoding"])
-    context.notes.stats["encoding"] = encoding
-    check_size(context, model_size(context.instance, windows, encoding), _SIZE_LIMIT)
-    data = ModelInput(context.instance, windows, best.bound, best.solution)
-    model = build(encoding, data, context.stop)
-    with _log_to(context.options["log"]) as log:
-        parameters = _parameters(context, encoding)
-        solve(model, context.stop, context.offer, context.raise_bound, log, **parameters)
+    stats["encoding"] = encoding
+    check_size(context, model_size(context.instance, windows, encoding), SIZE_LIMIT)
+    with timed_build(context):
+        data = ModelInput(context.instance, windows, best.bound, best.solution)
+        model = build(encoding, data, context.stop)
+    stats.update(model.size)
 
+    def raise_bound(bound: int) -> None:
+        if bound <= data.horizon:
+            stats.setdefault("root_bound", bound)
+        context.raise_bound(bound)
 
-def _parameters(context: EngineContext, encoding: str) -> dict[str, Any]:
-    parameters: dict[str, Any] = {"num_workers": context.workers, "random_seed": context.seed}
-    if encoding == "periods" and context.workers == 1:
-        parameters["linearization_level"] = 2
-    elif encoding == "periods" and context.workers < 8:
-        # By default CP-SAT has a single full search then. Some proofs need the whole linear
-        # relaxation, and others come ten times sooner without any.
-        parameters |= {"subsolvers": ["no_lp", "max_lp"], "num_full_subsolvers": 2}
-    return parameters
-
-
-@contextmanager
-def _log_to(path: str | None) -> Iterator[Callable[[str], None] | None]:
-    if path is None:
-        yield None
-        return
-    check_writable(Path(path))
-    with open(path, "w", encoding="utf-8") as file:
-        yield lambda line: print(line, file=file, flush=True)
+    context.stop.check()
+    context.notes.files["log"] = None
+    parameters = usual_parameters(encoding, context.workers, context.seed)
+    watch = partial(watched, stats=stats, path=log)
+    solve(model, context.stop, context.offer, raise_bound, watch, **parameters)

@@ -50,6 +50,7 @@ def test_the_manual_lists_every_package():
 
 @pytest.mark.parametrize("package", [name for name in ALLOWED if "." not in name])
 def test_a_package_imports_only_what_the_manual_allows(package):
+    """A sub-package's own row may allow it more."""
     allowed = ALLOWED[package] | {package}
     assert [
         (module, other)
@@ -57,7 +58,8 @@ def test_a_package_imports_only_what_the_manual_allows(package):
         if package_of(module) == package
         for other in GRAPH[module] & SOURCES.keys()
         # The command prints the version, which the top package holds.
-        if package_of(other) not in allowed and (package, other) != ("cli", "splitplan")
+        if package_of(other) not in allowed | ALLOWED.get(package_of(module, 2), set())
+        and (package, other) != ("cli", "splitplan")
     ] == []
 
 
@@ -69,7 +71,7 @@ def test_a_sub_package_imports_only_the_siblings_that_the_manual_allows(package)
         if package_of(module, 2) == package
         for other in GRAPH[module] & SOURCES.keys()
         if package_of(other) == package_of(module)
-        and package_of(other, 2) not in ALLOWED[package] | {package}
+        and package_of(other, 2) not in ALLOWED[package] | {package, None}
     ] == []
 
 
@@ -112,7 +114,7 @@ def test_engines_never_reach_for_the_users_project():
     assert [
         (module, node.attr)
         for module, path in SOURCES.items()
-        if package_of(module) in TOP_LEVEL - {"benchmarks"}
+        if package_of(module) in TOP_LEVEL - {"benchmarks"} and ".public" not in module
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Attribute) and node.attr in ("incumbent", "prepared", "project")
     ] == []

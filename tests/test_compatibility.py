@@ -12,9 +12,10 @@ import typer
 from support.shared import ROOT
 
 import splitplan as sp
-from splitplan import benchmarks
+from splitplan import benchmarks, cpmodels, milp
 from splitplan.cli.app import app
 from splitplan.engine.registry import ENGINES
+from splitplan.handover.built_model import BuiltModel
 
 DATA = ROOT / "tests" / "data"
 
@@ -36,10 +37,10 @@ def members(kind):
 
 
 def surface():
-    for module in (sp, benchmarks):
+    for module in (sp, benchmarks, milp, cpmodels):
         for name in module.__all__:
             value, title = getattr(module, name), f"{module.__name__}.{name}"
-            plain = inspect.isclass(value) and issubclass(value, str | Exception)
+            plain = inspect.isclass(value) and issubclass(value, str | Exception | BuiltModel)
             yield title + ("" if plain else signature(value))
             if inspect.isclass(value):
                 yield from (f"{title}.{member}" for member in members(value))
@@ -83,11 +84,24 @@ def test_pickles_of_the_first_release_load():
     assert (report, study) == (benchmarks.Report([]), benchmarks.Study("patterson", []))
 
 
-def test_a_benchmark_file_of_the_first_release_opens_whole(tmp_path):
-    shutil.copy(DATA / "format1" / "runs.csv", tmp_path)
-    report = benchmarks.benchmark(
-        DATA / "small.mm", "nhsp,cpsat:cold", 5, 1, output=tmp_path / "runs.csv"
-    )
+def test_a_benchmark_file_of_the_first_release_opens_whole():
+    report = benchmarks.read_report(DATA / "format1" / "runs.csv")
     with (DATA / "format1" / "runs.csv").open() as file:
-        stored = [(row["engine"], float(row["runtime"])) for row in csv.DictReader(file)]
-    assert [(row["engine"], row["runtime"]) for row in report.rows] == stored
+        stored = list(csv.DictReader(file))
+    assert [
+        {name: "" if row[name] is None else str(row[name]) for name in stored[0]}
+        for row in report.rows
+    ] == stored
+    assert "too old to say who found" in str(report)
+    assert len(report.plot(kind="all").axes) == 5
+
+
+def test_a_benchmark_goes_on_in_a_file_of_the_first_release_and_keeps_its_rows(tmp_path):
+    path = shutil.copy(DATA / "format1" / "runs.csv", tmp_path)
+    before = (DATA / "format1" / "runs.csv").read_text().splitlines()
+    report = benchmarks.benchmark(DATA / "small.mm", "nhsp,cpsat:cold", 5, 1, output=path)
+    after = (tmp_path / "runs.csv").read_text().splitlines()
+    assert len(after) == 5
+    assert all(new.startswith(f"{old},") for old, new in zip(before, after, strict=False))
+    assert [row["found_by"] for row in report.rows] == ["nhsp", "cpsat"]
+    assert benchmarks.read_report(path) == report

@@ -10,11 +10,11 @@ import pytest
 from support.shared import ROOT
 
 import splitplan as sp
-from splitplan import benchmarks
+from splitplan import benchmarks, cpmodels, milp
 
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (sp, benchmarks)
+    for module in (sp, benchmarks, milp, cpmodels)
     for name in module.__all__
 }
 
@@ -38,6 +38,8 @@ def parameters(value):
         return list(value.__members__)
     if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception)):
         return []
+    if value in (milp.Model, cpmodels.Model):  # Users get these from build().
+        return list(value.__annotations__)
     return [name for name in inspect.signature(value).parameters if name != "self"]
 
 
@@ -58,4 +60,4 @@ def test_the_examples_run():
 
 def test_the_reference_lists_every_public_name():
     text = (ROOT / "docs" / "api.rst").read_text()
-    assert sorted(re.findall(r"^\.\. auto\w+:: (\S+)", text, re.MULTILINE)) == sorted(PUBLIC)
+    assert sorted(re.findall(r"^\.\. auto\w+:: ([\w.]+)", text, re.MULTILINE)) == sorted(PUBLIC)

@@ -142,7 +142,7 @@ def main() -> None:
     # Loading is not part of the time limit, so it is done once, before the processes fork.
     everything = {name: engine.defaults() for name, engine in ENGINES.items()}
     make_ready(
-        everything | {"tidy": {}, "repack": {}},
+        (everything | {"tidy": {}, "repack": {}}).items(),
         Traits(1, dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS], "")),
         flags.workers,
     )

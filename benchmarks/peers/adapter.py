@@ -124,7 +124,10 @@ def _result(name: str, project: Project, answer: dict[str, Any], log: str) -> Re
         for seconds, makespan in re.findall(r"^#\d+ +([\d.]+)s best:(\d+)", log, re.MULTILINE)
     )
     status = Status.OPTIMAL if bound == schedule.makespan else Status.FEASIBLE
-    return Result(status=status, schedule=schedule, history=history, **common)
+    stats: dict[str, Any] = dict.fromkeys(("found_by", "splits_by", "bound_by"), name)
+    if history:
+        stats["time_to_first"] = stats["time_to_first_own"] = history[0].time
+    return Result(status=status, schedule=schedule, history=history, stats=stats, **common)
 
 
 def _joined(segments: list[list[int]]) -> tuple[tuple[int, int], ...]:

@@ -3,18 +3,22 @@
 import csv
 import hashlib
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from splitplan.common.errors import InputError, located
 from splitplan.common.files import PathLike, as_path, decode, read_bytes
+from splitplan.common.text import distinct
 from splitplan.io import json_format
 from splitplan.io.reading import PROJECT_SUFFIXES, read
 from splitplan.model import Project
 from splitplan.solver.request import as_solved
 
 from ..generators.indicators import critical_path
+
+#: The name of the set of projects that come as objects.
+_IN_MEMORY = "projects"
 
 
 class Case(NamedTuple):
@@ -41,39 +45,56 @@ class Selection(NamedTuple):
     above_critical_path: bool
 
 
-def cases(paths: Iterable[PathLike], selection: Selection) -> list[Case]:
-    """The cases in some files and folders."""
-    folders: dict[Path, set[Path]] = {}
-    for path in map(as_path, paths):
-        files = [path]
+def cases(sources: Iterable[PathLike | Project], selection: Selection) -> list[Case]:
+    """The cases in some files and folders, and in projects, which are one set of their own."""
+    sets: dict[Path | None, dict[str, Path | Project]] = {}
+    taken: set[str] = set()
+    for source in sources:
+        if isinstance(source, Project):
+            name = distinct(source.name or f"project {len(taken) + 1}", taken)
+            sets.setdefault(None, {})[name] = source
+            continue
+        files = [path := as_path(source)]
         if path.is_dir():
             files = [file for file in path.iterdir() if file.suffix.lower() in PROJECT_SUFFIXES]
         if not files or not path.exists():
             raise InputError(f"{path}: there is no project file here.")
-        for file in files:
-            folders.setdefault(file.parent.resolve(), set()).add(file)
-    return [case for item in folders.items() for case in _of_folder(*item, selection)]
+        for file in sorted(files):
+            sets.setdefault(file.parent.resolve(), {})[file.name] = file
+    titles: set[str] = set()
+    return [
+        case
+        for folder, members in sets.items()
+        for case in _of_set(
+            distinct(folder.name if folder else _IN_MEMORY, titles), folder, members, selection
+        )
+    ]
 
 
-def _of_folder(folder: Path, files: set[Path], selection: Selection) -> list[Case]:
-    listed = _uppers(folder / "reference.csv")
-    special = _uppers(folder / f"reference-{selection.splitting}.csv")
-    ordered = sorted(files, key=lambda file: file.name)
-    random.Random(selection.sample_seed).shuffle(ordered)
-    chosen: list[Case] = []
-    for file in ordered:
+def _of_set(
+    title: str, folder: Path | None, members: Mapping[str, Path | Project], selection: Selection
+) -> list[Case]:
+    listed, special = (
+        _uppers(folder / name) if folder else {}
+        for name in ("reference.csv", f"reference-{selection.splitting}.csv")
+    )
+    names = sorted(members) if folder else list(members)
+    drawn = list(names)
+    random.Random(selection.sample_seed).shuffle(drawn)
+    chosen: dict[str, Case] = {}
+    for name in drawn:
         if len(chosen) == selection.sample:
             break
         try:
-            given = read(file)
+            given = source if isinstance(source := members[name], Project) else read(source)
         except InputError as error:
-            chosen.append(Case(folder.name, file.name, None, str(error)))
+            chosen[name] = Case(title, name, None, str(error))
             continue
         project = as_solved(
             given if selection.budgets else given.without_budgets(), selection.splitting
         )
         length = critical_path(project)
-        if selection.above_critical_path and listed.get(file.name, 0) <= length:
+        if selection.above_critical_path and listed.get(name, 0) <= length:
             continue
         # A reference holds for the problem that it was made for.
         uppers = (
@@ -82,10 +103,8 @@ def _of_folder(folder: Path, files: set[Path], selection: Selection) -> list[Cas
         digest = hashlib.sha256(
             json_format.dumps(json_format.project_data(project)).encode()
         ).hexdigest()
-        chosen.append(
-            Case(folder.name, file.name, project, "", digest[:12], length, uppers.get(file.name))
-        )
-    return sorted(chosen, key=lambda case: case.name)
+        chosen[name] = Case(title, name, project, "", digest[:12], length, uppers.get(name))
+    return [chosen[name] for name in names if name in chosen]
 
 
 def _uppers(path: Path) -> dict[str, int]:

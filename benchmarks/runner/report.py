@@ -1,44 +1,28 @@
-"""The rows of a benchmark, summed up in a table and in a chart."""
+"""The outcome of a benchmark, as users hold it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import fmean
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from splitplan.common.checks import choice
 from splitplan.common.files import PathLike, as_path
-from splitplan.common.text import aligned
-from splitplan.reports.figures import literal, new_figure, save_figure
-from splitplan.reports.fonts import add_fallback_fonts
+from splitplan.common.frames import dataframe
+from splitplan.reports.figures import save_figure
 
-from .run_log import Row
+from . import measures, plots, summary
+from .columns import KEY, LAYOUT
+from .run_log import Row, read_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
-#: The means in the summary: column, title and format.
-_MEANS = (
-    ("vs_reference", "vs reference", "+.2%"),
-    ("vs_critical_path", "vs critical path", "+.2%"),
-    ("gap", "Gap", ".2%"),
-    ("splits", "Splits", ".1f"),
-    ("time_to_best", "To best (s)", ".2f"),
-    ("runtime", "Time (s)", ".2f"),
-)
-
-
-def grouped(rows: Iterable[Row], column: str) -> dict[str, list[Row]]:
-    """Rows by their value in a column, in order of appearance."""
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(row[column], []).append(row)
-    return groups
+PLOT_KINDS = (*plots.KINDS, "all")
+_WINS = {"set": str, "engine": str, "against": str, "wins": int, "ties": int, "losses": int}
 
 
 @dataclass(frozen=True)
 class Report:
-    """The outcome of a benchmark. Printing it gives the summary as a table.
+    """The outcome of a benchmark. Printing it gives the summary, who lent what, and the wins.
 
     Attributes:
         rows: A dict for each run, with the columns of the CSV file.
@@ -49,79 +33,82 @@ class Report:
     complete: bool = True
 
     def summary(self) -> list[Row]:
-        """Counts and means for each set and engine. Means are over the runs that have a value."""
-        lines = []
-        for name, of_set in grouped(self.rows, "set").items():
-            for engine, rows in grouped(of_set, "engine").items():
-                line: Row = {"set": name, "engine": engine, "runs": len(rows)}
-                line["solved"] = sum(row["makespan"] is not None for row in rows)
-                line["optimal"] = sum(row["status"] == "optimal" for row in rows)
-                for column, _, _ in _MEANS:
-                    values = [row[column] for row in rows if row[column] is not None]
-                    line[column] = fmean(values) if values else None
-                lines.append(line)
-        return lines
+        """Counts and means for each set and engine. Means are over the runs that have a value.
+
+        "borrowed_schedules", "borrowed_bounds" and "borrowed_splits" count the runs that owe such
+        a figure to a warm start, a helper or the last pass.
+        """
+        return summary.summary(self.rows)
+
+    def wins(self) -> list[Row]:
+        """For each set, engine and other engine: the wins, ties and losses by makespan.
+
+        A run without a schedule loses to one that has any.
+        """
+        sets = measures.grouped(self.rows, "set")
+        return [{"set": name} | line for name, own in sets.items() for line in measures.wins(own)]
+
+    def to_dataframe(self, kind: str = "rows") -> "DataFrame":
+        """A table of the report, as a pandas DataFrame.
+
+        Args:
+            kind: "rows", each with its primal integral too; "summary"; "wins"; or "history",
+                which has a row for each improvement of each run.
+        """
+        kind = choice(kind, "kind of table", ("rows", "summary", "wins", "history"))
+        if kind == "rows":
+            columns = {**LAYOUT.columns, "primal_integral": float}
+            return dataframe(summary.with_integrals(self.rows), columns)
+        if kind == "summary":
+            return dataframe(self.summary(), summary.SUMMARY_COLUMNS)
+        if kind == "wins":
+            return dataframe(self.wins(), _WINS)
+        steps = [
+            row | {"time": time, "makespan": makespan}
+            for row in self.rows
+            for time, makespan in measures.steps(row)
+        ]
+        return dataframe(steps, {**KEY, "time": float, "makespan": int})
 
     def __str__(self) -> str:
-        plain = ("set", "engine", "runs", "solved", "optimal")
-        table = [(*(name.title() for name in plain), *(title for _, title, _ in _MEANS))]
-        for line in self.summary():
-            means = ("" if line[c] is None else format(line[c], spec) for c, _, spec in _MEANS)
-            table.append((*(str(line[name]) for name in plain), *means))
-        notes = [f"{r['instance']}, {r['engine']}: {r['error']}" for r in self.rows if r["error"]]
-        if len(notes) > 10:
-            notes[8:] = [f"... and {len(notes) - 8} more."]
-        return "\n".join([aligned(table), *notes])
+        return summary.as_text(self.rows)
 
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """Draw the best makespan so far against time, with a panel for each set.
+    def plot(self, path: PathLike | None = None, kind: str = "progress") -> "Figure":
+        """Draw a panel for each set.
 
         Args:
             path: A .png, .svg or .pdf file to save the figure in too.
+            kind: "progress", the best makespan so far against time; "profile" and "proofs", the
+                performance profiles of the makespan and of the time to a proof; "integral";
+                "wins"; or "all".
         """
-        sets = grouped(self.rows, "set")
-        columns = min(3, max(1, len(sets)))
-        lines = -(-max(1, len(sets)) // columns)
-        figure = new_figure(5 * columns, 3.6 * lines)
-        colours = {name: f"C{index}" for index, name in enumerate(grouped(self.rows, "engine"))}
-        for position, (name, rows) in enumerate(sets.items(), 1):
-            axes = figure.add_subplot(lines, columns, position)
-            for engine, (times, excess, count) in _curves(rows).items():
-                label = literal(f"{engine} ({count})")
-                axes.step(times, 100 * excess, where="post", label=label, color=colours[engine])
-            axes.set(
-                title=literal(name), xscale="log", xlabel="seconds", ylabel="% above the best known"
-            )
-            axes.grid(alpha=0.3)
-            if axes.lines:
-                axes.legend(title="engine (projects solved)", fontsize="small")
-        add_fallback_fonts(figure)
+        kind = choice(kind, "kind of plot", PLOT_KINDS)
+        figure = plots.figure_of(self.rows, list(plots.KINDS) if kind == "all" else [kind])
         if path is not None:
             save_figure(figure, as_path(path))
         return figure
 
 
-def _curves(rows: list[Row]) -> dict[str, tuple[np.ndarray, np.ndarray, int]]:
-    """Each engine's mean excess over time, from when it has a schedule for all that it solves."""
-    solved = [row for row in rows if row["trace"] and row["makespan"]]
-    best = {
-        name: min(value for row in own for value in (row["makespan"], row["reference"]) if value)
-        for name, own in grouped(solved, "instance").items()
-    }
-    curves = {}
-    for engine, own in grouped(solved, "engine").items():
-        traces = [np.array([step.split(":") for step in r["trace"].split()], float) for r in own]
-        first = max(trace[0, 0] for trace in traces)
-        times = np.unique(
-            [
-                *np.concatenate(traces)[:, 0],
-                max(row["runtime"] for row in rows if row["runtime"] is not None),
-            ]
-        )
-        times = times[times >= first]
-        excess = [
-            trace[np.searchsorted(trace[:, 0], times, "right") - 1, 1] / best[row["instance"]] - 1
-            for row, trace in zip(own, traces, strict=True)
+def read_report(path: PathLike) -> Report:
+    """Open the CSV file of a benchmark, from this release or an earlier one.
+
+    Args:
+        path: The file. Where it has a run more than once, the last row counts.
+
+    Returns:
+        A `Report`. If an engine was run with several seeds, limits or numbers of workers, the
+        report tells those apart by adding them to its name.
+
+    Raises:
+        InputError: The file cannot be read, or is not a benchmark's.
+    """
+    rows = list(
+        {tuple(row[name] for name in KEY): row for row in read_rows(as_path(path), LAYOUT)}.values()
+    )
+    for engine, own in measures.grouped(rows, "engine").items():
+        varied = [
+            name for name in ("time_limit", "workers", "seed") if len({r[name] for r in own}) > 1
         ]
-        curves[engine] = np.maximum(times, 1e-3), np.mean(excess, axis=0), len(own)
-    return curves
+        for row in own:
+            row["engine"] = engine + "".join(f":{name}={row[name]:.12g}" for name in varied)
+    return Report(rows)

@@ -45,6 +45,8 @@ class Design(NamedTuple):
     draw: Callable[[Cases, "Axes"], None]
     #: Seconds for one solve.
     time_limit: float
+    #: Whether a trial counts even if a variant has found no schedule.
+    counts_unsolved: bool = False
 
 
 def mean(values: Iterable[float]) -> float:

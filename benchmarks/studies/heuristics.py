@@ -1,5 +1,5 @@
 """The priority-rule heuristics: the dissertation's Tables 5.9, 5.11 and 5.12, and Tables 5 and
-7 to 10 of Faghih-Mohammadi et al. The last pass is off, as the papers have none.
+7 to 10 of Faghih-Mohammadi et al. The heuristics run alone, as the papers have no last pass.
 """
 
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ _PUBLIC = {
 def _variant(label: str) -> dict[str, Any]:
     name, _, twist = label.partition(", ")
     arguments: dict[str, Any] = {
-        "tidy": False,
+        "assist": False,
         "splitting": "none" if twist == "unsplit" else "free",
     }
     if name in _NHSP:

@@ -1,4 +1,4 @@
-"""Reruns the papers' experiments."""
+"""Runs the studies."""
 
 import json
 import zlib
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from splitplan.common.checks import choice, real, whole
 from splitplan.common.files import PathLike, as_path
+from splitplan.common.frames import dataframe
 from splitplan.common.text import aligned
 from splitplan.engine.registry import ENGINES
 from splitplan.model import Project
@@ -19,12 +20,14 @@ from splitplan.solver.batches import Where
 
 from ..generators.indicators import critical_path
 from ..generators.projects import generate
-from ..runner.run_log import Row, RunLog
-from . import assumptions, heuristics, mode_identity, patterson, splitting
+from ..runner.columns import STATS, stats_of, trace_of
+from ..runner.run_log import Layout, Row, RunLog
+from . import assumptions, heuristics, mode_identity, patterson, splitting, warm_start
 from .design import Cases, Table, Trial, mean
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 STUDIES = {
     "splitting": splitting.DESIGN,
@@ -32,6 +35,7 @@ STUDIES = {
     "assumptions": assumptions.DESIGN,
     "mode-identity": mode_identity.DESIGN,
     "patterson": patterson.DESIGN,
+    "warm-start": warm_start.DESIGN,
 }
 _KEY = {
     "study": str,
@@ -41,11 +45,12 @@ _KEY = {
     "settings": str,
     "time_limit": float,
 }
-_COLUMNS: dict[str, Callable[[str], Any]] = {
+_FIRST_COLUMNS = {
     **_KEY,
     **{"engine": str, "status": str, "makespan": int, "lower_bound": int, "splits": int},
     **{"utilisation": float, "critical_path": int, "runtime": float, "pruned": str, "error": str},
 }
+_LAYOUT = Layout(_FIRST_COLUMNS | STATS | {"trace": str, "version": str}, len(_FIRST_COLUMNS))
 _HEURISTICS = {name for name, engine in ENGINES.items() if not engine.exact}
 
 
@@ -64,16 +69,25 @@ class Study:
     complete: bool = True
 
     def _cases(self) -> Cases:
-        """The trials in which every variant has a schedule."""
+        """The trials that the design counts."""
         trials: dict[tuple[str, int], dict[str, Row]] = {}
         for row in self.rows:
             own = trials.setdefault((row["part"], row["case"]), {})
             own[row["variant"]] = json.loads(row["settings"]) | row
         cases: Cases = defaultdict(list)
         for (part, _), own in trials.items():
-            if all(row["makespan"] is not None for row in own.values()):
+            if all(map(self._counts, own.values())):
                 cases[part].append(own)
         return cases
+
+    def _counts(self, row: Row) -> bool:
+        if STUDIES[self.name].counts_unsolved:
+            return row["status"] != "error"
+        return row["makespan"] is not None
+
+    def to_dataframe(self) -> "DataFrame":
+        """The rows, as a pandas DataFrame."""
+        return dataframe(self.rows, _LAYOUT.columns)
 
     def tables(self) -> list[Table]:
         """The tables, each a pair of its title and its rows of text, the header first."""
@@ -84,7 +98,7 @@ class Study:
         exact = [row for row in self.rows if row["engine"] not in _HEURISTICS]
         unproved = sum(row["status"] not in ("optimal", "infeasible") for row in exact)
         note = f"{unproved} of {len(exact)} exact runs were not proved optimal."
-        if lost := [row for row in self.rows if row["makespan"] is None]:
+        if lost := [row for row in self.rows if not self._counts(row)]:
             cause = lost[0]["error"] or lost[0]["status"]
             note += f" {len(lost)} runs have no schedule and are left out; the first: {cause}"
         return "\n\n".join([*parts, note])
@@ -118,15 +132,17 @@ def study(
     jobs: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Study:
-    """Rerun a published experiment.
+    """Rerun a published experiment, or our own on warm starts.
 
     Args:
-        name: "splitting", "heuristics", "assumptions", "mode-identity" or "patterson".
+        name: "warm-start", "splitting", "heuristics", "assumptions", "mode-identity" or
+            "patterson".
         full: Run it at the paper's size, in place of a quick one.
         data: The folder of the public sets, which "patterson" and a part of "heuristics" need.
         time_limit: Seconds for each solve, on one thread. Each study has its own default.
         seed: The seed from which its projects are generated.
-        output: A CSV file that gets each row at once. Runs that it already has are not repeated.
+        output: A CSV file that gets each row at once. A run that it has from this version of the
+            code is not repeated, unless that failed.
         executor: Any `concurrent.futures` executor to run on. The default is local processes.
         scheduler: The address of a Dask scheduler to run on instead.
         jobs: The number of solves at a time. By default as many as there are cores for.
@@ -149,7 +165,7 @@ def study(
         ]
         for t in trials
     ]
-    log = RunLog(None if output is None else as_path(output), _COLUMNS)
+    log = RunLog(None if output is None else as_path(output), _LAYOUT)
     inputs = [(trial, seconds) for trial in trials]
     rows, complete = log.fill(keys, _run, inputs, 1, Where(executor, scheduler, jobs), progress)
     return Study(name, rows, complete)
@@ -193,4 +209,6 @@ def _solve(project: Project, variant: Mapping[str, Any], seconds: float) -> Row:
         "runtime": result.runtime,
         "pruned": json.dumps(result.stats["pruned"]) if "pruned" in result.stats else None,
         "error": " ".join(messages) or None,
+        "trace": trace_of(result),
+        **stats_of(result),
     }

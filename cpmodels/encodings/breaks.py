@@ -29,9 +29,10 @@ class _Run(NamedTuple):
 class _Rank:
     """The number of an activity's first open period, with literals for its thresholds."""
 
-    def __init__(self, model: Model, most: int, hint: int) -> None:
-        self.most, self.hint = most, hint
-        self.variable = model.integer(range(most + 1), hint)
+    def __init__(self, model: Model, own: tuple[int, int], most: int, hint: int) -> None:
+        #: `own` has the activity and the mode, for names.
+        self.own, self.most, self.hint = own, most, hint
+        self.variable = model.integer(("rank", *own), range(most + 1), hint)
         self._model = model
         self._literals: dict[int, Literal] = {}
 
@@ -40,7 +41,9 @@ class _Rank:
         if not 0 < number <= self.most:
             return model.true if number <= 0 else model.false
         if number not in self._literals:
-            literal = self._literals[number] = model.flag(self.hint >= number)
+            literal = self._literals[number] = model.flag(
+                ("rank_from", *self.own, number), self.hint >= number
+            )
             model.cp.add(self.variable >= number).only_enforce_if(literal)
             model.cp.add(self.variable < number).only_enforce_if(~literal)
         return self._literals[number]
@@ -61,7 +64,7 @@ def work_around_breaks(
         return []
     is_hinted = mode.index == activity.hint.mode
     hint = bisect_left(periods, activity.hint.start) if is_hinted else 0
-    rank = _Rank(model, len(periods) - mode.duration, hint)
+    rank = _Rank(model, (activity.index, mode.user_mode), len(periods) - mode.duration, hint)
     intervals = []
     for run in _runs(periods):
         model.stop.check()
@@ -93,16 +96,19 @@ def _work_in_run(
         model.negated(rank.at_least(run.end)),
     ]
     touches = is_hinted and run.first - duration < rank.hint < run.end
-    present = model.flag(touches)
+    cell = (*rank.own, run.first + run.offset)
+    present = model.flag(("in_run", *cell), touches)
     model.require(conditions, present)
     for condition in conditions:
         model.require([present], condition)
     low, high = run.first, run.first + 1
     if touches:
         low, high = max(rank.hint, run.first), min(rank.hint + duration, run.end)
-    begin = model.integer(range(run.first, run.end), low)
-    end = model.integer(range(run.first + 1, run.end + 1), high)
-    size = model.integer(range(1, min(duration, run.end - run.first) + 1), high - low)
+    begin = model.integer(("run_begin", *cell), range(run.first, run.end), low)
+    end = model.integer(("run_end", *cell), range(run.first + 1, run.end + 1), high)
+    size = model.integer(
+        ("run_size", *cell), range(1, min(duration, run.end - run.first) + 1), high - low
+    )
     starts_here, ends_later = rank.at_least(run.first), rank.at_least(run.end - duration)
     model.cp.add(begin == rank.variable).only_enforce_if([present, starts_here])
     model.cp.add(begin == run.first).only_enforce_if([present, model.negated(starts_here)])

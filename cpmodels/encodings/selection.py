@@ -3,14 +3,18 @@
 import numpy as np
 
 from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
+from splitplan.arrays.labels import Labels
 from splitplan.arrays.model_input import ModelInput, period_cells, period_ties
 from splitplan.arrays.windows import Windows
+from splitplan.engine.exact_models import SizeLimit
 from splitplan.engine.stop import Stop
 
 from .base import Model
 from .periods import PeriodsModel
 from .units import UnitsModel
 
+#: Of a model of the whole project, in variables and constraints.
+SIZE_LIMIT = SizeLimit(per_second=15_000, most=1_500_000)
 #: Up to this many (mode, period) pairs, `periods` is the default encoding.
 _MOST_PERIOD_CELLS = 40_000
 #: What `breaks.py` adds for each run of open periods.
@@ -55,6 +59,6 @@ def choose_encoding(instance: Instance, windows: Windows, wanted: str | None) ->
     return wanted or ("periods" if small else "units")
 
 
-def build(encoding: str, data: ModelInput, stop: Stop) -> Model:
-    """The model of some input in an encoding."""
-    return (PeriodsModel if encoding == "periods" else UnitsModel)(data, stop)
+def build(encoding: str, data: ModelInput, stop: Stop, labels: Labels | None = None) -> Model:
+    """The model of some input in an encoding. With `labels`, its parts are named."""
+    return (PeriodsModel if encoding == "periods" else UnitsModel)(data, stop, labels)

@@ -7,10 +7,12 @@ activity under `breaks` has no choice once it has started, and needs no units: s
 
 from collections import Counter, defaultdict
 from itertools import groupby, pairwise
+from typing import ClassVar
 
 from ortools.sat.python import cp_model
 
 from splitplan.arrays.instance import BREAKS, LIMITED, PARALLEL
+from splitplan.arrays.labels import Labels, Legend
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.engine.stop import Stop
 
@@ -21,13 +23,36 @@ from .breaks import work_around_breaks
 class UnitsModel(Model):
     """Where a mode is shorter than the longest, the spare units sit on its last one, absent."""
 
-    def __init__(self, data: ModelInput, stop: Stop) -> None:
-        super().__init__(data, stop)
+    legend: ClassVar[Legend] = {
+        "makespan": "The objective",
+        "start(a)": "When a starts",
+        "finish(a)": "When a finishes",
+        "duration(a)": "The duration of the mode of a",
+        "demand(a,r)": "What the mode of a needs of r",
+        "unit(a,k)": "The period of the unit of work number k of a. Unit 0 is its start.",
+        "lasts(a,k)": "1 if the mode of a has at least k units",
+        "resume(a,k)": "1 if unit k of a comes after a split",
+        "rank(a,m)": "Under breaks: how many open periods of the mode's window a lets pass",
+        "rank_from(a,m,k)": "1 if that rank is at least k",
+        "in_run(a,m,t)": "1 if a works in the run of open periods that begins at t",
+        "run_begin(a,m,t)": "The first open period in which it works there, by its rank",
+        "run_end(a,m,t)": "The open period after the last in which it works there",
+        "run_size(a,m,t)": "How long it works there",
+        **Model.legend,
+        "restart(a)": "Constraints: the periods before a resumes, which hold its resources",
+        "demands(a)": "Constraints: a has the demands of its mode",
+        "capacity(r)": "Constraints: the vacations of r as intervals, and then its cumulative",
+    }
+
+    def __init__(self, data: ModelInput, stop: Stop, labels: Labels | None = None) -> None:
+        super().__init__(data, stop, labels)
         self._starts = [
-            self.integer(activity.starts, activity.hint.start) for activity in data.activities
+            self.integer(("start", activity.index), activity.starts, activity.hint.start)
+            for activity in data.activities
         ]
         self._finishes = [
-            self.integer(activity.finishes, activity.hint.finish) for activity in data.activities
+            self.integer(("finish", activity.index), activity.finishes, activity.hint.finish)
+            for activity in data.activities
         ]
         self._units: dict[int, list[Expression]] = {}
         self._loads: defaultdict[int, list[tuple[cp_model.IntervalVar, Expression]]]
@@ -37,6 +62,7 @@ class UnitsModel(Model):
             stop.check()
             self._release_and_deadline(activity)
             self._links(activity)
+            self.rule("splitting", activity.index)
             if activity.is_one_block:
                 self._demand(activity, [self._unsplit(activity)])
             elif activity.policy == BREAKS:
@@ -45,10 +71,12 @@ class UnitsModel(Model):
                 self._demand(activity, self._split(activity))
         self._capacity()
         self._makespan()
+        self.rule()
 
     def _release_and_deadline(self, activity: ActivityData) -> None:
         """The window of the chosen mode, which lies between the two."""
         if len(activity.modes) > 1:
+            self.rule("window", activity.index)
             for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True):
                 for time, window in ((self._starts, mode.starts), (self._finishes, mode.finishes)):
                     within = self.cp.add_linear_constraint(
@@ -60,10 +88,12 @@ class UnitsModel(Model):
         for arc in activity.arcs:
             theirs = (self._starts if arc.from_start else self._finishes)[arc.before]
             ours = (self._finishes if arc.to_finish else self._starts)[activity.index]
+            self.rule("link", arc.before, activity.index)
             self.cp.add(ours >= theirs + arc.lag)
 
     def _unsplit(self, activity: ActivityData) -> cp_model.IntervalVar:
-        duration = self.by_mode(activity, [mode.duration for mode in activity.modes])
+        durations = [mode.duration for mode in activity.modes]
+        duration = self.by_mode(("duration", activity.index), activity, durations)
         start, finish = self._starts[activity.index], self._finishes[activity.index]
         return self.cp.new_interval_var(start, duration, finish, "")
 
@@ -73,7 +103,10 @@ class UnitsModel(Model):
         work = _working_periods(activity)
         hints = (work + [work[-1] if work else activity.hint.start] * longest)[:longest]
         window = range(activity.starts.start, activity.finishes.stop)
-        units = [self._starts[activity.index], *(self.integer(window, hint) for hint in hints[1:])]
+        units = [self._starts[activity.index]]
+        units += [
+            self.integer(("unit", activity.index, k), window, hints[k]) for k in range(1, longest)
+        ]
         self._units[activity.index] = units
         present = self._presence(activity)
         step = 0 if activity.policy == PARALLEL else 1
@@ -91,7 +124,7 @@ class UnitsModel(Model):
             for unit, there in zip(units, present, strict=True)
         ]
         if activity.policy == LIMITED:
-            resumes = self._resumes(units, hints)
+            resumes = self._resumes(activity, units, hints)
             self._max_splits(activity, resumes)
             self._min_chunk(activity, resumes, present)
             intervals += self._restart(activity, units, resumes)
@@ -105,7 +138,8 @@ class UnitsModel(Model):
             longer = [(mode, chosen) for mode, chosen in pairs if mode.duration >= duration]
             literal = self.true
             if len(longer) < len(pairs):
-                literal = self.flag(any(mode.index == activity.hint.mode for mode, _ in longer))
+                hint = any(mode.index == activity.hint.mode for mode, _ in longer)
+                literal = self.flag(("lasts", activity.index, duration), hint)
                 self.cp.add(literal == sum(chosen for _, chosen in longer))
             literals += [literal] * (duration - len(literals))
         return literals
@@ -122,19 +156,22 @@ class UnitsModel(Model):
                 self._loads[resource] += [(interval, amount) for interval in intervals]
                 self._demand_sums[resource] += amount * len(intervals)
 
-    def _resumes(self, units: list[Expression], hints: list[int]) -> list[Literal]:
+    def _resumes(
+        self, activity: ActivityData, units: list[Expression], hints: list[int]
+    ) -> list[Literal]:
         """For each unit, whether it opens a segment other than the first."""
         resumes = [self.false]
         for (unit, following), (before, after) in zip(
             pairwise(units), pairwise(hints), strict=True
         ):
-            resumes.append(self.flag(after > before + 1))
+            resumes.append(self.flag(("resume", activity.index, len(resumes)), after > before + 1))
             self.cp.add(following > unit + 1).only_enforce_if(resumes[-1])
             self.cp.add(following <= unit + 1).only_enforce_if(~resumes[-1])
         return resumes
 
     def _max_splits(self, activity: ActivityData, resumes: list[Literal]) -> None:
         if activity.max_segments < len(resumes):
+            self.rule("max_splits", activity.index)
             self.cp.add(sum(resumes[1:]) < activity.max_segments)
 
     def _min_chunk(
@@ -142,6 +179,7 @@ class UnitsModel(Model):
     ) -> None:
         """Segments open at least a chunk apart, and a chunk or more from either end."""
         if activity.min_chunk > 1:
+            self.rule("min_chunk", activity.index)
             for unit, resume in enumerate(resumes):
                 last = unit + activity.min_chunk - 1
                 fits = unit >= activity.min_chunk and last < len(present)
@@ -154,6 +192,7 @@ class UnitsModel(Model):
         """Extra periods before each resumption, which do not touch the segment before."""
         intervals = []
         if activity.restart:
+            self.rule("restart", activity.index)
             for (unit, following), resume in zip(pairwise(units), resumes[1:], strict=True):
                 begin = following - activity.restart
                 self.cp.add(begin > unit + 1).only_enforce_if(resume)
@@ -165,17 +204,18 @@ class UnitsModel(Model):
         return intervals
 
     def _demand(self, activity: ActivityData, intervals: list[cp_model.IntervalVar]) -> None:
+        self.rule("demands", activity.index)
         demands = [dict(mode.demands) for mode in activity.modes]
         for resource in sorted(set().union(*demands)):
-            amount = self.by_mode(activity, [demand.get(resource, 0) for demand in demands])
+            amounts = [demand.get(resource, 0) for demand in demands]
+            amount = self.by_mode(("demand", activity.index, resource), activity, amounts)
             self._loads[resource] += [(interval, amount) for interval in intervals]
-            self._demand_sums[resource] += sum(own.get(resource, 0) for own in demands) * len(
-                intervals
-            )
+            self._demand_sums[resource] += sum(amounts) * len(intervals)
 
     def _capacity(self) -> None:
         """One cumulative for each resource, with its vacations as fixed intervals."""
         for resource, loads in self._loads.items():
+            self.rule("capacity", resource)
             levels = self.data.capacity[resource].tolist()
             top, start = max(levels), 0
             for level, run in groupby(levels):
@@ -190,14 +230,18 @@ class UnitsModel(Model):
             self.has_only_safe_rows &= self._demand_sums[resource] + top < SAFE_SUM
 
     def _makespan(self) -> None:
-        data = self.data
+        data, self.objective = self.data, self.data.horizon
         if data.bound < data.horizon:
             hint = data.start.makespan if data.start else 0
-            makespan = self.integer(range(data.bound, data.horizon + 1), hint)
+            self.objective = self.integer(("makespan",), range(data.bound, data.horizon + 1), hint)
             for activity in data.activities:
                 if activity.may_end_last:
-                    self.cp.add(makespan >= self._finishes[activity.index])
-            self.cp.minimize(makespan)
+                    self.rule("in_project", activity.index)
+                    self.cp.add(self.objective >= self._finishes[activity.index])
+            self.cp.minimize(self.objective)
+
+    def ends(self, index: int) -> tuple[Expression, Expression]:
+        return self._starts[index], self._finishes[index]
 
     def _placement(
         self, activity: ActivityData, position: int, value: Value

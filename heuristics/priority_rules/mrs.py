@@ -10,6 +10,12 @@ capacity left is uneven, and loses it elsewhere. Equation and table numbers are 
     slk   least slack                            lcru  least critical resource usage
     mts   most total successors
     grpw  greatest rank positional weight
+
+The thesis leaves two things open, and each is an option. With `feasible_modes`, the shortest
+feasible mode is the one that would end first in the capacity that is left, and not the one of least
+duration. With `wait`, a penalised activity waits until it fits whole (section 5.1.3), where the
+split would have no benefit (Figure 5.1). That is if it then ends no later than the work placed so
+far, or if the path of its successors then ends no later than one of theirs.
 """
 
 from collections.abc import Mapping
@@ -39,6 +45,7 @@ from ..sgs.serial import (
     earliest_ends,
     find_placement,
     lateness,
+    place_unsplit,
     splits,
 )
 from .priorities import BIASED, DETERMINISTIC, REGRET, combine, inverse, select, split_priority
@@ -55,6 +62,9 @@ _METHODS = {"dm": DETERMINISTIC, "brs": BIASED, "rbrs": REGRET}
 #: An activity in a pass. `probed` is the mode for which its placement holds periods that are
 #: still free, or -1. `mode_is_fixed` says that a member of its mode group is placed.
 _STATE = integer_record("waiting", "start", "finish", "mode", "probed", "split", "mode_is_fixed")
+#: A mode of an eligible activity: when it would finish, and whether work has been booked in its
+#: way since. It would then finish no earlier.
+_OUTLOOK = integer_record("finish", "is_stale")
 
 
 @by_reference
@@ -64,9 +74,15 @@ class _Rules(NamedTuple):
     activity_values: Array
     mode_values: Array
     latest_finish: Array
+    #: The longest path after an activity, and the latest finish that deadlines alone leave it.
+    tails: Array
+    dues: Array
     #: The mode rule is LCRU, whose values change with the resource strength.
     by_critical_resource: bool
+    #: The mode rule is SFM, and goes by when a mode would finish.
+    by_finish: bool
     weigh_splits: bool
+    waits: bool
     benefit_below: float
     penalty_above: float
     method: int
@@ -76,6 +92,7 @@ class _Rules(NamedTuple):
 @by_reference
 class _Scratch(NamedTuple):
     states: Array
+    outlooks: Array
     eligible: Array
     activity_values: Array
     mode_values: Array
@@ -101,6 +118,7 @@ def run(context: EngineContext) -> None:
     method = _METHODS[options["method"]]
     pairs, passes = (_ALL_PAIRS, 1) if method == DETERMINISTIC else (_BEST_PAIRS, options["passes"])
     values, latest_finish = rule_values(instance)
+    tails, dues = _tails_and_dues(instance)
     partial, kept = new_partial(instance), new_partial(instance)
     scratch = _new_scratch(instance, cheap, context.seed)
     record = np.full(3, NEVER)
@@ -110,8 +128,12 @@ def run(context: EngineContext) -> None:
             activity_values=values[activity_rule],
             mode_values=values[mode_rule],
             latest_finish=latest_finish,
+            tails=tails,
+            dues=dues,
             by_critical_resource=mode_rule == "lcru",
+            by_finish=mode_rule == "sfm" and options["feasible_modes"],
             weigh_splits=options["split_priority"],
+            waits=options["split_priority"] and options["wait"],
             benefit_below=benefit,
             penalty_above=penalty,
             method=method,
@@ -162,6 +184,14 @@ def rule_values(instance: Instance) -> tuple[dict[str, Array], Array]:
     return values, latest_finish
 
 
+def _tails_and_dues(instance: Instance) -> tuple[Array, Array]:
+    shortest = per_activity(instance, np.minimum, instance.modes["duration"])
+    undated = instance.activities.copy()
+    undated["deadline"] = NEVER
+    tails = -latest_finishes(instance._replace(activities=undated), shortest, 0)
+    return tails, latest_finishes(instance, shortest, NEVER)
+
+
 @compiled
 def _invert(values: Array, inverted: Array) -> None:
     for position in range(len(values)):
@@ -172,6 +202,7 @@ def _new_scratch(instance: Instance, cheap: ModeChoice, seed: int) -> _Scratch:
     count = len(instance.activities)
     return _Scratch(
         states=np.zeros(count, _STATE),
+        outlooks=np.zeros(len(instance.modes), _OUTLOOK),
         eligible=np.zeros(count, np.int64),
         activity_values=np.zeros(count),
         mode_values=np.zeros(count),
@@ -224,7 +255,7 @@ def _one_pass(
     instance: Instance, partial: PartialSchedule, rules: _Rules, scratch: _Scratch, stop_flag: Array
 ) -> tuple[bool, int]:
     """The serial scheme. Returns whether it placed everything, and the last end."""
-    count = makespan = 0
+    count = makespan = longest_path = 0
     for index in range(len(scratch.states)):
         activity, state = instance.activities[index], scratch.states[index]
         state.waiting, state.mode_is_fixed = activity.end_in - activity.first_in, 0
@@ -240,10 +271,14 @@ def _one_pass(
         index = scratch.eligible[position]
         if not _probe(instance, partial, scratch, index):
             return False, makespan
+        if rules.waits and _split_priority(instance, partial, rules, scratch, index) < 0:
+            limit = max(makespan, longest_path - rules.tails[index])
+            _try_whole(instance, partial, scratch, index, min(limit, rules.dues[index]))
         count -= 1
         scratch.eligible[position] = scratch.eligible[count]
         count = _commit(instance, partial, scratch, index, count)
         makespan = max(makespan, partial.placements[index].finish)
+        longest_path = max(longest_path, partial.placements[index].finish + rules.tails[index])
     return True, makespan
 
 
@@ -254,6 +289,8 @@ def _admit(
     state = scratch.states[index]
     state.start, state.finish = earliest_ends(instance, partial, index)
     state.probed = -1
+    for mode in range(instance.activities[index].first_mode, instance.activities[index].end_mode):
+        scratch.outlooks[mode].finish, scratch.outlooks[mode].is_stale = state.start, 1
     scratch.eligible[count] = index
     return count + 1
 
@@ -285,41 +322,94 @@ def _prioritise(
     for position in range(count):
         index = scratch.eligible[position]
         scratch.activity_values[position] = rules.activity_values[index]
-        scratch.mode_values[position] = _choose_mode(instance, rules, scratch, index)
+        if rules.by_finish:
+            scratch.mode_values[position] = _choose_first_to_finish(
+                instance, partial, scratch, index
+            )
+        else:
+            scratch.mode_values[position] = _choose_mode(instance, rules, scratch, index)
     combine(scratch.activity_values, scratch.mode_values, scratch.priorities[:count])
     if rules.weigh_splits:
         for position in range(count):
             index = scratch.eligible[position]
-            state = scratch.states[index]
-            if (
-                instance.activities[index].policy != UNSPLIT
-                and _probe(instance, partial, scratch, index)
-                and state.split
-            ):
-                strength = critical(instance, scratch.strength, state.mode)[0]
-                bonus = split_priority(strength, rules.benefit_below, rules.penalty_above)
-                scratch.priorities[position] += bonus
+            scratch.priorities[position] += _split_priority(
+                instance, partial, rules, scratch, index
+            )
+
+
+@inlined
+def _split_priority(
+    instance: Instance, partial: PartialSchedule, rules: _Rules, scratch: _Scratch, index: int
+) -> float:
+    """What an activity gains or loses if its chosen mode would be split: (5.4)."""
+    state = scratch.states[index]
+    if instance.activities[index].policy == UNSPLIT or not _probe(
+        instance, partial, scratch, index
+    ):
+        return 0.0
+    if not state.split:
+        return 0.0
+    strength = critical(instance, scratch.strength, state.mode)[0]
+    return split_priority(strength, rules.benefit_below, rules.penalty_above)
 
 
 @inlined
 def _choose_mode(instance: Instance, rules: _Rules, scratch: _Scratch, index: int) -> float:
     """Enter the best mode that budgets and mode group allow, and return its value."""
     activity, state = instance.activities[index], scratch.states[index]
-    held = scratch.choice.modes[index]
     best = -1.0
     for mode in range(activity.first_mode, activity.end_mode):
         value = rules.mode_values[mode]
         if rules.by_critical_resource:
             demand = critical(instance, scratch.strength, mode)[1]
             value = inverse(float(demand * instance.modes[mode].duration))
-        if value > best and (
-            mode == held or (not state.mode_is_fixed and affordable(instance, scratch.choice, mode))
-        ):
+        if value > best and _is_allowed(instance, scratch, index, mode):
             best, state.mode = value, mode
     return best
 
 
 @inlined
+def _is_allowed(instance: Instance, scratch: _Scratch, index: int, mode: int) -> bool:
+    if mode == scratch.choice.modes[index]:
+        return True
+    return not scratch.states[index].mode_is_fixed and affordable(instance, scratch.choice, mode)
+
+
+@inlined
+def _choose_first_to_finish(
+    instance: Instance, partial: PartialSchedule, scratch: _Scratch, index: int
+) -> float:
+    """The same for SFM by finish. Only a mode that may be the first is placed on trial."""
+    activity, state = instance.activities[index], scratch.states[index]
+    while True:
+        first = NEVER + 1
+        for mode in range(activity.first_mode, activity.end_mode):
+            if scratch.outlooks[mode].finish < first and _is_allowed(
+                instance, scratch, index, mode
+            ):
+                first, state.mode = scratch.outlooks[mode].finish, mode
+        outlook = scratch.outlooks[state.mode]
+        if not outlook.is_stale:
+            return inverse(float(first - state.start))
+        fits = _probe(instance, partial, scratch, index)
+        outlook.finish, outlook.is_stale = partial.placements[index].finish if fits else NEVER, 0
+
+
+@inlined
+def _try_whole(
+    instance: Instance, partial: PartialSchedule, scratch: _Scratch, index: int, limit: int
+) -> None:
+    """Place a probed activity unsplit, if it then ends by `limit`."""
+    state = scratch.states[index]
+    duration = instance.modes[state.mode].duration
+    start = max(state.start, state.finish - duration)
+    limit = min(limit, partial.remaining.shape[1])
+    if not place_unsplit(partial, index, duration, start, limit):
+        state.probed = -1
+        _probe(instance, partial, scratch, index)
+
+
+@outlined
 def _probe(instance: Instance, partial: PartialSchedule, scratch: _Scratch, index: int) -> bool:
     """Find where an activity would go in its chosen mode, unless that is still known."""
     state = scratch.states[index]
@@ -351,6 +441,10 @@ def _commit(
             and placement.start < partial.placements[other].finish
         ):
             scratch.states[other].probed = -1
+        if scratch.states[other].start < placement.finish:
+            modes = instance.activities[other]
+            for mode in range(modes.first_mode, modes.end_mode):
+                scratch.outlooks[mode].is_stale |= placement.start < scratch.outlooks[mode].finish
     for position in range(activity.first_out, activity.end_out):
         other = instance.outgoing[position].other
         scratch.states[other].waiting -= 1

@@ -92,7 +92,7 @@ def _find_a_start(context: EngineContext) -> None:
         best = context.best
         if best.solution or best.late or best.infeasible or (attempt and context.stop.reached):
             return
-        replace(context, seed=context.seed + attempt).delegate("nhsp")
+        replace(context, seed=context.seed + attempt).include("nhsp")
         if not len(context.instance.budget):
             return
 

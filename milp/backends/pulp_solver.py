@@ -1,12 +1,14 @@
-"""A program as a PuLP problem, for export and for the user's own solver. PuLP 3 and 4 both work."""
+"""Solves a PuLP problem with the user's own solver. PuLP 3 and 4 both work."""
 
 import copy
+import inspect
 import math
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 import pulp
@@ -16,7 +18,7 @@ from splitplan.common.files import replace_file
 from splitplan.engine.context import EngineContext
 from splitplan.engine.stop import Stop
 
-from ..formulations.program import Program
+from .pulp_problem import PulpProblem
 from .trust import doubt_of, withhold_proof
 
 #: A run that took more than this share of its time limit may have been stopped by it.
@@ -25,47 +27,18 @@ _SURELY_IN_TIME = 0.9
 _SECONDS_TO_ANSWER = 0.3
 
 
-def to_pulp(program: Program) -> tuple[Any, list[Any]]:
-    """The problem and its variables by column, which hold the warm start as initial values."""
-    problem = pulp.LpProblem("splitplan", pulp.LpMinimize)
-    variables = [
-        problem.add_variable(name, lower, upper, pulp.LpInteger)
-        for name, lower, upper in zip(program.names, program.lower, program.upper, strict=True)
-    ]
-    problem += 1 * variables[program.objective]
-    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
-    for terms, least, most in program.rows:
-        program.stop.check()
-        # A row without terms cannot be met; a term of 0 keeps it in the written file.
-        total = expression(
-            [(variables[c], k) for c, k in (terms or {program.objective: 0}).items()]
-        )
-        if least == most:
-            problem += total == most
-            continue
-        if math.isfinite(least):
-            problem += total >= least
-        if math.isfinite(most):
-            problem += total <= most
-    if program.data.start is not None:
-        for variable, value in zip(variables, program.start, strict=True):
-            variable.setInitialValue(value)
-    return problem, variables
+#: The relative gap at which these stop unless told otherwise. For the other known solvers it is 0.
+_DEFAULT_GAP, _WITH_DEFAULT_GAP = 1e-4, (pulp.GUROBI, pulp.CPLEX_PY, pulp.HiGHS)
 
 
-def check_export(path: Path) -> None:
-    """Refuse a file name that shows no format."""
-    if path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f'{path}: a model is exported as ".lp" or ".mps".')
+class Outcome(NamedTuple):
+    """What a run gave. Only what is proved is claimed."""
 
-
-def export(program: Program, path: Path) -> None:
-    """Write the program in the format that the extension shows."""
-    problem = to_pulp(program)[0]
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "model")
-        (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(draft))
-        replace_file(path, draft.read_bytes())
+    #: Whether the problem's variables hold a solution.
+    found: bool
+    infeasible: bool
+    #: How much better than that solution the optimum may be, or None if that is not known.
+    slack: float | None
 
 
 def solver_from(given: Any) -> Any:
@@ -91,34 +64,67 @@ def highs_settings(solver: Any) -> dict[str, Any] | None:
         value = settings.pop(theirs, getattr(solver, theirs, None))
         if value is not None:
             settings[ours] = float(value)
-    return settings | ({"output_flag": True} if solver.msg else {})
+    if log := solver.optionsDict.get("logPath"):
+        settings |= {"log_file": os.fspath(log), "log_to_console": bool(solver.msg)}
+    return settings | ({"output_flag": True} if solver.msg or log else {})
 
 
-def solve(context: EngineContext, program: Program, solver: Any) -> None:
-    """Solve with a copy of the user's solver, which gets the time left and the warm start."""
+def solve(context: EngineContext, model: PulpProblem, solver: Any, log: str | None) -> None:
+    """Report what the user's solver finds and proves."""
     if doubt := doubt_of(solver):
-        withhold_proof(context, doubt)
-    problem, variables = to_pulp(program)
-    solver = copy.copy(solver)
+        withhold_proof(context.notes.stats, doubt)
+    program = model.program
+    try:
+        outcome = run(model.problem, solver, context.stop, program.data.start is not None, log)
+    finally:
+        if log is not None:
+            context.notes.files["log"] = why_no_log(solver, log)
+    if outcome.found:
+        values = [variable.varValue or 0 for variable in model.variables]
+        context.offer(program.solution(values))
+        if outcome.slack is not None:
+            least = round(values[program.objective]) - program.offset - outcome.slack
+            context.raise_bound(math.ceil(least - 1e-9))
+    elif outcome.infeasible:
+        context.raise_bound(program.data.horizon + 1)
+
+
+def run(problem: Any, solver: Any, stop: Stop, has_start: bool, log: str | None) -> Outcome:
+    """Solve with a copy of the user's solver, which gets the time left and the initial values."""
+    doubt, solver = doubt_of(solver), copy.copy(solver)
     solver.optionsDict = dict(solver.optionsDict)
-    if program.data.start is not None and not isinstance(solver, pulp.HiGHS):
+    if has_start and not isinstance(solver, pulp.HiGHS):
         solver.optionsDict["warmStart"] = True
+    if log is not None:
+        replace_file(Path(log), b"")
+        _log_to(solver, log)
     # Some solvers take only whole seconds.
-    seconds = min(context.stop.remaining, solver.timeLimit or math.inf)
+    seconds = min(stop.remaining, solver.timeLimit or math.inf)
     solver.timeLimit = max(1, math.floor(seconds)) if math.isfinite(seconds) else None
-    began = context.stop.elapsed
-    with _killed_if_overdue(solver, context.stop):
+    began = stop.elapsed
+    with _killed_if_overdue(solver, stop):
         found, optimal, infeasible = _outcome(problem, problem.solve(solver))
     # Some solvers call a run that ran out of time optimal, or infeasible.
-    finished = context.stop.elapsed - began < _SURELY_IN_TIME * (solver.timeLimit or math.inf)
-    proved = finished and not doubt and not context.stop.reached
-    if found:
-        solution = program.solution([variable.varValue or 0 for variable in variables])
-        context.offer(solution)
-        if optimal and proved:
-            context.raise_bound(_least_possible(solution.makespan, program.offset, solver))
-    elif infeasible and proved:
-        context.raise_bound(program.data.horizon + 1)
+    finished = stop.elapsed - began < _SURELY_IN_TIME * (solver.timeLimit or math.inf)
+    proved = finished and not doubt and not stop.reached
+    slack = _slack(problem, solver) if found and optimal and proved else None
+    return Outcome(found, infeasible and proved and not found, slack)
+
+
+def _log_to(solver: Any, path: str) -> None:
+    if isinstance(solver, pulp.HiGHS):
+        solver.optionsDict |= {"log_file": path, "log_to_console": False, "output_flag": True}
+    elif isinstance(solver, pulp.GLPK_CMD):
+        solver.options = [*solver.options, "--log", path]
+    elif "logPath" in inspect.signature(type(solver).__init__).parameters:
+        solver.optionsDict["logPath"], solver.msg = path, False
+
+
+def why_no_log(solver: Any, path: str) -> str | None:
+    """None if a run has left a log there."""
+    if Path(path).is_file() and Path(path).stat().st_size:
+        return None
+    return f"PuLP's {type(solver).__name__} gave none. With msg=True it may print one."
 
 
 @contextmanager
@@ -161,10 +167,13 @@ def _outcome(problem: Any, returned: Any) -> tuple[bool, bool, bool]:
     return found, optimal, returned == pulp.LpStatusInfeasible
 
 
-def _least_possible(makespan: int, offset: int, solver: Any) -> int:
-    """What "optimal" proves, given the gaps at which the solver stops. 1e-4 is a usual default."""
+def _slack(problem: Any, solver: Any) -> float:
+    """The gap at which the solver may have stopped, when it says "optimal"."""
     relative, absolute = (
         solver.optionsDict.get(name) or getattr(solver, name, None) for name in ("gapRel", "gapAbs")
     )
-    slack = max((relative or 1e-4) * (makespan + offset), absolute or 0)
-    return math.ceil(makespan - slack - 1e-9)
+    relative = relative or _DEFAULT_GAP * isinstance(solver, _WITH_DEFAULT_GAP)
+    terms = () if problem.objective is None else problem.objective.items()
+    value = abs(sum((variable.varValue or 0) * k for variable, k in terms))
+    constant = 0 if problem.objective is None else abs(problem.objective.constant)
+    return max(relative * (value + constant), absolute or 0)

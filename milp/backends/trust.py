@@ -15,7 +15,6 @@ from typing import Any
 import pulp
 
 from splitplan.common.errors import listing
-from splitplan.engine.context import EngineContext
 
 _SOLVERS = ("PULP_CBC_CMD", "COIN_CMD", "GLPK_CMD", "HiGHS", "SCIP_PY", "GUROBI", "CPLEX_PY")
 #: Of PuLP's wrappers. The gaps are taken off the bound, and the time limit is checked apart.
@@ -68,7 +67,7 @@ def _doubt_of_settings(names: list[str]) -> str | None:
     return f"its setting of {listing(names)} may stop it short of a proof" if names else None
 
 
-def withhold_proof(context: EngineContext, doubt: str) -> None:
+def withhold_proof(stats: dict[str, Any], doubt: str) -> None:
     """Tell the user why the solver's claims do not count."""
-    context.notes.stats["proof_withheld"] = doubt
+    stats["proof_withheld"] = doubt
     logging.getLogger("splitplan").info("The solver's claims are not taken as proofs: %s.", doubt)

@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from typing import ClassVar, NamedTuple
 
 from splitplan.arrays.digits import Term, digit_rows
+from splitplan.arrays.labels import Legend, Name
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.engine.stop import Stop
@@ -19,6 +21,20 @@ Terms = Iterable[tuple[int, int]]
 Use = tuple[list[tuple[int, int]], int]
 
 
+class Row(NamedTuple):
+    """least <= the sum of coefficient * column <= most"""
+
+    name: Name
+    coefficients: dict[int, int]
+    least: float
+    most: float
+
+
+def scaled(factor: int, terms: Terms) -> list[tuple[int, int]]:
+    """The terms, each multiplied."""
+    return [(column, factor * coefficient) for column, coefficient in terms]
+
+
 def plus(columns: Iterable[int], factor: int = 1) -> list[tuple[int, int]]:
     """The terms of a sum of columns."""
     return [(column, factor) for column in columns]
@@ -28,26 +44,47 @@ class Program(ABC):
     """Minimises one column, which is the makespan plus `offset`.
 
     Each column is made together with its value in the warm start.
+
+    The solver needs no more than that a start is no later than the first work, and a finish or
+    the makespan no earlier than the last. A user's constraint needs them exact. So `ends` and
+    `makespan` add the rows for that, when they are first asked for.
     """
 
+    legend: ClassVar[Legend] = {
+        "mode(a,m)": "1 if a runs in mode m",
+        "work(a,m,t)": "1 if a works in period t in mode m; under parallel, its parts then",
+        "carry(k)": "A carry between the digits of a row with large coefficients",
+        "is_last(a)": "1 for one activity that ends at the makespan",
+        "zero": "Always 0: it stands for what no schedule within the horizon does",
+        "one_mode(a)": "Row: a has one mode",
+        "mode_group(a,m)": "Row: a has the mode of the first of its group",
+        "budget(n)": "Row: the modes' costs keep the budget",
+        "capacity(r,t)": "Row: the work in period t fits what vacations leave of r",
+        "duration(a,m)": "Row: the work is the mode's duration, plus any restarts",
+        "exact_start(a)": "Row: the start is the first period of work, and no earlier",
+        "exact_finish(a)": "Row: the finish is the end of the last period of work, and no later",
+        "exact_makespan": "Row: the makespan is the last finish, and no later",
+        "no_schedule": "Row: it cannot be met, since no schedule ends by the horizon",
+    }
     offset = 0
     objective: int
 
     def __init__(self, data: ModelInput, stop: Stop) -> None:
         self.data = data
         self.stop = stop
-        self.names: list[str] = []
+        self.names: list[Name] = []
         self.lower: list[int] = []
         self.upper: list[int] = []
         self.start: list[int] = []
-        #: (coefficients by column, least, most)
-        self.rows: list[tuple[dict[int, int], float, float]] = []
+        self.rows: list[Row] = []
+        self._ends: dict[int, tuple[Terms, Terms]] = {}
+        self._makespan_is_exact = False
         #: For each activity, the column of each of its modes.
         self.chosen = [self._one_mode(activity) for activity in data.activities]
         self._mode_groups()
         self._budgets()
 
-    def column(self, name: str, start: int, lower: int = 0, upper: int = 1) -> int:
+    def column(self, name: Name, start: int, lower: int = 0, upper: int = 1) -> int:
         """A new integer column."""
         self.names.append(name)
         self.lower.append(lower)
@@ -55,7 +92,7 @@ class Program(ABC):
         self.start.append(int(start))
         return len(self.names) - 1
 
-    def row(self, terms: Terms, least: float = -INFINITY, most: float = 0) -> None:
+    def row(self, name: Name, terms: Terms, least: float = -INFINITY, most: float = 0) -> None:
         """least <= the sum of the terms <= most"""
         merged: dict[int, int] = {}
         for column, coefficient in terms:
@@ -64,21 +101,23 @@ class Program(ABC):
         constant = merged.pop(ONE, 0)
         merged = {column: coefficient for column, coefficient in merged.items() if coefficient}
         if merged or not least <= constant <= most:
-            self.rows.append((merged, least - constant, most - constant))
+            self.rows.append(Row(name, merged, least - constant, most - constant))
             if not len(self.rows) % 512:
                 self.stop.check()
 
-    def at_most(self, smaller: Iterable[int], larger: Iterable[int]) -> None:
+    def at_most(self, name: Name, smaller: Iterable[int], larger: Iterable[int]) -> None:
         """One sum of columns is at most another."""
-        self.row(plus(smaller) + plus(larger, -1))
+        self.row(name, plus(smaller) + plus(larger, -1))
 
-    def within_limit(self, uses: Sequence[Use], limit: int) -> None:
+    def within_limit(self, name: Name, uses: Sequence[Use], limit: int) -> None:
         """The uses of a resource sum to at most `limit`, however large their amounts are."""
         rows = [(uses, limit)]
         if max((amount for _, amount in uses), default=0) > _LARGEST_COEFFICIENT:
             rows = [*digit_rows([self._term(*use) for use in uses], limit, self._carry)]
         for own, most in rows:
-            self.row([(c, sign * amount) for count, amount in own for c, sign in count], most=most)
+            self.row(
+                name, [(c, sign * amount) for count, amount in own for c, sign in count], most=most
+            )
 
     def _term(self, count: list[tuple[int, int]], amount: int) -> Term:
         count = [(column, sign) for column, sign in count if column != ZERO]
@@ -86,14 +125,14 @@ class Program(ABC):
         return Term(count, amount, most, sum(self.start[column] * sign for column, sign in count))
 
     def _carry(self, most: int, hint: int) -> list[tuple[int, int]]:
-        return [(self.column(f"carry_{len(self.names)}", hint, upper=most), 1)]
+        return [(self.column(("carry", len(self.names)), hint, upper=most), 1)]
 
     def _one_mode(self, activity: ActivityData) -> list[int]:
         columns = [
-            self.column(f"mode_{activity.index}_{mode.user_mode}", mode.index == activity.hint.mode)
+            self.column(("mode", activity.index, mode.user_mode), mode.index == activity.hint.mode)
             for mode in activity.modes
         ]
-        self.row(plus(columns), 1, 1)
+        self.row(("one_mode", activity.index), plus(columns), 1, 1)
         return columns
 
     def _mode_groups(self) -> None:
@@ -105,14 +144,55 @@ class Program(ABC):
                 ]
                 leading = dict(zip(local_modes, self.chosen[activity.leader], strict=True))
                 for mode, column in zip(activity.modes, self.chosen[activity.index], strict=True):
-                    self.row([(column, 1), (leading.get(mode.local_mode, ZERO), -1)], 0, 0)
+                    name = ("mode_group", activity.index, mode.user_mode)
+                    self.row(name, [(column, 1), (leading.get(mode.local_mode, ZERO), -1)], 0, 0)
 
     def _budgets(self) -> None:
         columns = [column for columns in self.chosen for column in columns]
         for budget, amount in enumerate(self.data.budgets):
             costs = [mode.costs[budget] for own in self.data.activities for mode in own.modes]
             uses = [([(column, 1)], cost) for column, cost in zip(columns, costs, strict=True)]
-            self.within_limit(uses, amount)
+            self.within_limit(("budget", budget), uses, amount)
+
+    @property
+    def size(self) -> dict[str, int]:
+        """Its columns, rows and nonzeros, as a result's stats name them."""
+        nonzeros = sum(len(row.coefficients) for row in self.rows)
+        return {"variables": len(self.names), "constraints": len(self.rows), "nonzeros": nonzeros}
+
+    def ends(self, index: int) -> tuple[Terms, Terms]:
+        """An activity's start and its finish, exactly."""
+        if index not in self._ends:
+            self._ends[index] = self._exact_start_and_finish(self.data.activities[index])
+        return self._ends[index]
+
+    def makespan(self) -> Terms:
+        """The last finish, exactly."""
+        terms, data = [(self.objective, 1), (ONE, -self.offset)], self.data
+        if not self._makespan_is_exact and data.activities:
+            self._makespan_is_exact = True
+            lasts = [activity for activity in data.activities if activity.may_end_last]
+            hinted = max(lasts, key=lambda activity: activity.hint.finish)
+            flags = [self.column(("is_last", own.index), own is hinted) for own in lasts]
+            self.row(("exact_makespan",), plus(flags), 1, 1)
+            for activity, flag in zip(lasts, flags, strict=True):
+                finish = self.ends(activity.index)[1]
+                slack = [*terms, *scaled(-1, finish), (flag, data.horizon)]
+                self.row(("exact_makespan",), slack, most=data.horizon)
+        return terms
+
+    def _milestone_modes(self, activity: ActivityData) -> list[int]:
+        """The columns of its modes without duration."""
+        modes = zip(activity.modes, self.chosen[activity.index], strict=True)
+        return [chosen for mode, chosen in modes if not mode.duration]
+
+    @abstractmethod
+    def parts(self, index: int, period: int) -> list[tuple[int, int]]:
+        """The parts of an activity that run in a period: 0 or 1, or more under `parallel`."""
+
+    @abstractmethod
+    def _exact_start_and_finish(self, activity: ActivityData) -> tuple[Terms, Terms]:
+        """The two, after adding whatever ties them to the work."""
 
     def solution(self, values: Sequence[float]) -> Solution:
         """The schedule in a solution."""

@@ -22,13 +22,14 @@ relaxation gains little, and HiGHS takes ten times as long.
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from itertools import pairwise
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from splitplan.arrays.instance import BREAKS, LIMITED, PARALLEL
+from splitplan.arrays.labels import Legend, Name
 from splitplan.arrays.model_input import ActivityData, ModeData, ModelInput, parts_of
 from splitplan.engine.stop import Stop
 
-from .program import ONE, ZERO, Program, Use, plus
+from .program import ONE, ZERO, Program, Terms, Use, plus, scaled
 
 
 class _Steps(NamedTuple):
@@ -45,6 +46,10 @@ class _Steps(NamedTuple):
         """The terms that say "in (after, until]"."""
         return [(self.by(until), 1), (self.by(after), -1)]
 
+    def time(self) -> list[tuple[int, int]]:
+        """The terms of the event's time, which is 0 if it does not happen."""
+        return [term for t in self.times for term in scaled(t, self.within(t - 1, t))]
+
 
 class _Run(NamedTuple):
     """An activity in one mode. `parts` has the terms that count its parts in each period.
@@ -60,6 +65,34 @@ class _Run(NamedTuple):
 class TightProgram(Program):
     """`release` and `deadline` hold because no step lies outside the windows."""
 
+    legend: ClassVar[Legend] = {
+        "makespan": "The objective",
+        "done(t)": "1 if the project has ended by time t",
+        "started(a,m,t)": "1 if a runs in mode m and has started by time t",
+        "finished(a,m,t)": "1 if a runs in mode m and has finished by time t",
+        "started_any(a,t)": "1 if a has started by time t, in any mode",
+        "finished_any(a,t)": "1 if a has finished by time t, in any mode",
+        "resume(a,m,t)": "1 if a resumes in period t, after a split",
+        **Program.legend,
+        "stays_done(t)": "Row: done by time t, it is done by the next",
+        "stays_started(a,m,t)": "Row: started by time t, it has started by the next",
+        "stays_finished(a,m,t)": "Row: finished by time t, it has finished by the next",
+        "stays_started_any(a,t)": "Row: started by time t, it has started by the next",
+        "stays_finished_any(a,t)": "Row: finished by time t, it has finished by the next",
+        "unusable(a,m)": "Row: the mode fits nowhere",
+        "in_mode(a,m,t)": "Row: work only in the chosen mode",
+        "running(a,m,t)": "Row: work only between the start and the finish",
+        "least_span(a,m,t)": "Row: finished by time t, it started at least its duration before",
+        "resuming(a,m,t)": "Row: ties resume to the work in t and just before",
+        "max_splits(a,m)": "Row: it resumes no more often than it may",
+        "min_chunk(a,m,t)": "Row: a segment that opened less than a chunk before t still runs",
+        "link(a,b,t)": "Row: b gets that far by time t only if its predecessor a has, with the lag",
+        "ready(a,t)": "Row: a works in t, or has finished by then, only after its predecessors",
+        "ready_before(a,t)": "Row: a has finished by t only if it was ready its duration before",
+        "in_project(a,t)": "Row: the project is done by time t only if a has finished",
+        "count_makespan": "Row: the makespan counts the times at which the project is not done",
+    }
+
     def __init__(self, data: ModelInput, stop: Stop) -> None:
         super().__init__(data, stop)
         self._runs = [self._activity_data(activity) for activity in data.activities]
@@ -68,23 +101,25 @@ class TightProgram(Program):
         self._capacity()
         self._makespan()
 
-    def _steps(self, name: str, times: list[int], hint: int | None, last: int) -> _Steps:
+    def _steps(self, name: Name, window: list[int], hint: int | None, last: int) -> _Steps:
         """A rising chain that ends in the column `last`, which is 0 if there is no time at all."""
-        if not times:
-            self.at_most([last], [])
+        kind, *indices = name
+        if not window:
+            self.at_most(("unusable", *indices), [last], [])
             return _Steps([], [])
-        columns = [self.column(f"{name}_{t}", hint is not None and hint <= t) for t in times[:-1]]
+        columns = [self.column((*name, t), hint is not None and hint <= t) for t in window[:-1]]
         columns.append(last)
-        for earlier, later in pairwise(columns):
-            self.at_most([earlier], [later])
-        return _Steps(times, columns)
+        stays = (f"stays_{kind}", *indices)
+        for time, (earlier, later) in zip(window, pairwise(columns), strict=False):
+            self.at_most((*stays, time), [earlier], [later])
+        return _Steps(window, columns)
 
     def _activity_data(self, activity: ActivityData) -> list[_Run]:
         modes = list(zip(activity.modes, self.chosen[activity.index], strict=True))
         if not activity.is_plainly_free:
             return [self._run(activity, mode, chosen) for mode, chosen in modes]
         finish = self._steps(
-            f"finished_{activity.index}", [*activity.finishes], activity.hint.finish, ONE
+            ("finished_any", activity.index), [*activity.finishes], activity.hint.finish, ONE
         )
         return [
             _Run(finish, finish, self._anywhere(activity, mode, chosen)) for mode, chosen in modes
@@ -94,19 +129,19 @@ class TightProgram(Program):
         self, activity: ActivityData, mode: ModeData, chosen: int
     ) -> dict[int, list[tuple[int, int]]]:
         """Plain `free`: the chosen mode works in as many open periods as its duration."""
-        works = self._works(activity, mode)
-        self.row([*plus(works.values()), (chosen, -mode.duration)], 0, 0)
+        works, own = self._works(activity, mode), (activity.index, mode.user_mode)
+        self.row(("duration", *own), [*plus(works.values()), (chosen, -mode.duration)], 0, 0)
         if len(activity.modes) > 1:
-            for column in works.values():
-                self.at_most([column], [chosen])
+            for period, column in works.items():
+                self.at_most(("in_mode", *own, period), [column], [chosen])
         return {period: [(column, 1)] for period, column in works.items()}
 
     def _works(self, activity: ActivityData, mode: ModeData) -> dict[int, int]:
         """A column for the parts that run in each open period."""
-        hinted_parts, name = activity.hinted_parts(mode), f"work_{activity.index}_{mode.user_mode}"
+        hinted_parts, name = activity.hinted_parts(mode), ("work", activity.index, mode.user_mode)
         return {
             period: self.column(
-                f"{name}_{period}", hinted_parts[period], upper=parts_of(activity, mode, period)
+                (*name, period), hinted_parts[period], upper=parts_of(activity, mode, period)
             )
             for period in mode.open_periods
         }
@@ -135,7 +170,7 @@ class TightProgram(Program):
     ) -> _Run:
         hint = activity.hint.start if mode.index == activity.hint.mode else None
         start = self._steps(
-            f"started_{activity.index}_{mode.user_mode}", [a for a, _ in spans], hint, chosen
+            ("started", activity.index, mode.user_mode), [a for a, _ in spans], hint, chosen
         )
         finish = _Steps([end for _, end in spans], start.columns)
         running = {t: (start.by(t), finish.by(t)) for t in mode.open_periods}
@@ -145,59 +180,70 @@ class TightProgram(Program):
 
     def _free(self, activity: ActivityData, mode: ModeData, chosen: int) -> _Run:
         """`free` under limits or with links at its far ends, and `parallel`."""
-        name = f"{activity.index}_{mode.user_mode}"
+        own = (activity.index, mode.user_mode)
         hinted_parts = activity.hinted_parts(mode)
         starts = [period for period in mode.open_periods if period in mode.starts]
         finishes = [period + 1 for period in mode.open_periods if period + 1 in mode.finishes]
-        start = self._steps(f"started_{name}", starts, min(hinted_parts, default=None), chosen)
+        start = self._steps(("started", *own), starts, min(hinted_parts, default=None), chosen)
         last = activity.hint.finish if hinted_parts else None
-        finish = self._steps(f"finished_{name}", finishes, last, chosen)
+        finish = self._steps(("finished", *own), finishes, last, chosen)
         works = self._works(activity, mode)
         for period, column in works.items():
             most = parts_of(activity, mode, period)
-            self.row([(column, 1), (start.by(period), -most), (finish.by(period), most)])
-        self._exact_ends(start, finish, works)
+            terms = [(column, 1), (start.by(period), -most), (finish.by(period), most)]
+            self.row(("running", *own, period), terms)
+        self._exact_ends(activity, start, finish, works)
         if activity.policy != PARALLEL:
-            self._least_span(mode, start, finish)
+            self._least_span(activity, mode, start, finish)
         total = [*plus(works.values()), (chosen, -mode.duration)]
         if activity.policy == LIMITED:
-            resumes = self._resumes(name, start, works, hinted_parts)
-            self._max_splits(activity, chosen, resumes)
+            resumes = self._resumes(own, start, works, hinted_parts)
+            self._max_splits(activity, mode, chosen, resumes)
             self._min_chunk(activity, mode, start, works, resumes)
             total += self._restart(activity, resumes)
-        self.row(total, 0, 0)
+        self.row(("duration", *own), total, 0, 0)
         return _Run(start, finish, {period: [(column, 1)] for period, column in works.items()})
 
-    def _exact_ends(self, start: _Steps, finish: _Steps, works: dict[int, int]) -> None:
+    def _exact_ends(
+        self, activity: ActivityData, start: _Steps, finish: _Steps, works: dict[int, int]
+    ) -> None:
         """There is work in the period of the start, and in the one before the finish."""
         for time in start.times:
-            self.row([*start.within(time - 1, time), (works[time], -1)])
+            terms = [*start.within(time - 1, time), (works[time], -1)]
+            self.row(("exact_start", activity.index), terms)
         for time in finish.times:
-            self.row([*finish.within(time - 1, time), (works[time - 1], -1)])
+            terms = [*finish.within(time - 1, time), (works[time - 1], -1)]
+            self.row(("exact_finish", activity.index), terms)
 
-    def _least_span(self, mode: ModeData, start: _Steps, finish: _Steps) -> None:
+    def _least_span(
+        self, activity: ActivityData, mode: ModeData, start: _Steps, finish: _Steps
+    ) -> None:
         """To have finished, it must have started its duration in open periods ago."""
         periods = list(mode.open_periods)
         for first, last in zip(periods, periods[mode.duration - 1 :], strict=False):
-            self.at_most([finish.by(last + 1)], [start.by(first)])
+            name = ("least_span", activity.index, mode.user_mode, last + 1)
+            self.at_most(name, [finish.by(last + 1)], [start.by(first)])
 
     def _resumes(
-        self, name: str, start: _Steps, works: dict[int, int], hinted_parts: Counter[int]
+        self, own: tuple[int, int], start: _Steps, works: dict[int, int], hinted_parts: Counter[int]
     ) -> dict[int, int]:
         """For each period, whether a segment other than the first opens in it."""
         resumes = {}
         first = min(hinted_parts, default=0)
         for period, column in works.items():
             opens = period in hinted_parts and period - 1 not in hinted_parts and period > first
-            resumes[period] = resume = self.column(f"resume_{name}_{period}", opens)
-            before = works.get(period - 1, ZERO)
-            self.at_most([column, start.by(period - 1)], [before, start.by(period), resume])
-            self.at_most([resume, before], [start.by(period - 1)])
+            resumes[period] = resume = self.column(("resume", *own, period), opens)
+            before, name = works.get(period - 1, ZERO), ("resuming", *own, period)
+            self.at_most(name, [column, start.by(period - 1)], [before, start.by(period), resume])
+            self.at_most(name, [resume, before], [start.by(period - 1)])
         return resumes
 
-    def _max_splits(self, activity: ActivityData, chosen: int, resumes: dict[int, int]) -> None:
+    def _max_splits(
+        self, activity: ActivityData, mode: ModeData, chosen: int, resumes: dict[int, int]
+    ) -> None:
         if activity.max_segments <= len(resumes):
-            self.row([*plus(resumes.values()), (chosen, 1 - activity.max_segments)])
+            name = ("max_splits", activity.index, mode.user_mode)
+            self.row(name, [*plus(resumes.values()), (chosen, 1 - activity.max_segments)])
 
     def _min_chunk(
         self,
@@ -213,7 +259,8 @@ class TightProgram(Program):
             opened = range(max(period - activity.restart - chunk + 1, mode.starts[0]), period + 1)
             recent = plus(resumes[time] for time in opened if time in resumes)
             self.row(
-                [*start.within(period - chunk, period), *recent, (works.get(period, ZERO), -1)]
+                ("min_chunk", activity.index, mode.user_mode, period),
+                [*start.within(period - chunk, period), *recent, (works.get(period, ZERO), -1)],
             )
 
     def _restart(self, activity: ActivityData, resumes: dict[int, int]) -> list[tuple[int, int]]:
@@ -234,9 +281,10 @@ class TightProgram(Program):
             begun.append(runs[0].finish.by(time))
             ready = [self._by(a.before, not a.from_start, time - a.lag) for a in activity.arcs]
             for columns in [columns for columns in ready if columns != [ONE]] or [[ONE]]:
-                self.at_most(begun, columns)
+                self.at_most(("ready", activity.index, time), begun, columns)
                 if shortest > 1:
-                    self.at_most([runs[0].finish.by(time + shortest)], columns)
+                    name = ("ready_before", activity.index, time + shortest)
+                    self.at_most(name, [runs[0].finish.by(time + shortest)], columns)
 
     def _links(self, activity: ActivityData) -> None:
         if activity.is_plainly_free:
@@ -248,7 +296,8 @@ class TightProgram(Program):
             ours = activity.finishes if arc.to_finish else activity.starts
             for time in range(ours.start, min(ours.stop, sure)):
                 theirs = self._by(arc.before, not arc.from_start, time - arc.lag)
-                self.at_most(self._by(activity.index, arc.to_finish, time), theirs)
+                name = ("link", arc.before, activity.index, time)
+                self.at_most(name, self._by(activity.index, arc.to_finish, time), theirs)
 
     def _capacity(self) -> None:
         """Work in a period fits what the vacations leave of each resource."""
@@ -260,18 +309,54 @@ class TightProgram(Program):
                     for period, terms in run.parts.items():
                         loads[resource, period].append((terms, amount))
         for (resource, period), uses in loads.items():
-            self.within_limit(uses, int(self.data.capacity[resource, period]))
+            name = ("capacity", resource, period)
+            self.within_limit(name, uses, int(self.data.capacity[resource, period]))
 
     def _makespan(self) -> None:
         data = self.data
         hint = data.start.makespan if data.start else 0
-        done = self._steps("done", list(range(data.bound, data.horizon + 1)), hint, ONE)
+        done = self._steps(("done",), list(range(data.bound, data.horizon + 1)), hint, ONE)
         for activity in data.activities:
             if activity.may_end_last:
                 for time in range(data.bound, activity.finishes[-1]):
-                    self.at_most([done.by(time)], self._by(activity.index, True, time))
-        self.objective = self.column("makespan", hint, data.bound, data.horizon)
-        self.row([(self.objective, 1), *plus(done.columns)], data.horizon + 1, data.horizon + 1)
+                    name = ("in_project", activity.index, time)
+                    self.at_most(name, [done.by(time)], self._by(activity.index, True, time))
+        self.objective = self.column(("makespan",), hint, data.bound, data.horizon)
+        terms = [(self.objective, 1), *plus(done.columns)]
+        self.row(("count_makespan",), terms, data.horizon + 1, data.horizon + 1)
+
+    def parts(self, index: int, period: int) -> list[tuple[int, int]]:
+        return [term for run in self._runs[index] for term in run.parts.get(period, ())]
+
+    def _exact_start_and_finish(self, activity: ActivityData) -> tuple[Terms, Terms]:
+        """Only a plainly `free` activity lacks them."""
+        runs = self._runs[activity.index]
+        if activity.is_plainly_free:
+            return self._plain_start(activity).time(), self._plain_finish(activity).time()
+        starts = [term for run in runs for term in run.start.time()]
+        return starts, [term for run in runs for term in run.finish.time()]
+
+    def _plain_finish(self, activity: ActivityData) -> _Steps:
+        """It finishes only just after work, unless it is a milestone."""
+        finish, no_work = self._runs[activity.index][0].finish, self._milestone_modes(activity)
+        for time in finish.times:
+            reasons = [*self.parts(activity.index, time - 1), *plus(no_work)]
+            terms = [*finish.within(time - 1, time), *scaled(-1, reasons)]
+            self.row(("exact_finish", activity.index), terms)
+        return finish
+
+    def _plain_start(self, activity: ActivityData) -> _Steps:
+        """A new chain, which rises with the first work; or for a milestone, with the finish."""
+        index, no_work = activity.index, self._milestone_modes(activity)
+        start = self._steps(("started_any", index), [*activity.starts], activity.hint.start, ONE)
+        finish, name = self._runs[index][0].finish, ("exact_start", index)
+        for time in start.times:
+            works = self.parts(index, time)
+            self.row(name, [*works, (finish.by(time), 1), (start.by(time), -1)])
+            self.row(name, [*start.within(time - 1, time), *scaled(-1, [*works, *plus(no_work)])])
+            if no_work:
+                self.at_most(name, [start.by(time), *no_work], [finish.by(time), ONE])
+        return start
 
     def _placement(
         self, activity: ActivityData, position: int, values: list[int]

@@ -102,7 +102,7 @@ def test_the_command(cli, folder):
         "benchmark", folder, "--engines", "auto", "mrs:method=dm", "--plot", "time.svg", "--jobs", 1
     )
     assert code == 0
-    assert [line.split()[1] for line in out.splitlines()[1:]] == ["auto", "mrs:method=dm"]
+    assert [line.split()[1] for line in out.splitlines()[1:3]] == ["auto", "mrs:method=dm"]
     assert "6 of 6 runs done" in err
     assert Path("time.svg").exists()
     assert cli("benchmark", folder, "--engines", "mrs:metod=dm").code == 2

@@ -8,6 +8,7 @@ from support.shared import shared
 
 import splitplan as sp
 from splitplan.benchmarks import Study, study
+from splitplan.benchmarks.studies.runs import STUDIES
 
 
 def run(name, **more):
@@ -68,6 +69,20 @@ def test_mode_identity():
     assert sum(float(share.rstrip("%")) for share in shares[2:]) == pytest.approx(100, abs=0.1)
 
 
+def test_warm_start():
+    with ThreadPoolExecutor(1) as executor:
+        outcome = study("warm-start", executor=executor, time_limit=0.3)
+    frame = outcome.to_dataframe()
+    assert len(frame) == 2 * 16
+    for row in outcome.rows:
+        start = row["variant"].partition(", ")[2]
+        assert row["found_by"] in (row["engine"], None if start == "cold" else start)
+        assert row["bound_by"] in (row["engine"], None)
+        assert (row["start_makespan"] is None) == (start == "cold")
+    assert [len(table.rows) for table in outcome.tables()] == [17, 17]
+    assert len(outcome.plot().axes[0].patches) == 16
+
+
 def test_patterson_through_the_command_gives_the_published_cut(cli):
     code, out, _ = cli("study", "patterson", "--full", "--data", shared("data"), "--jobs", 1)
     assert code == 0
@@ -76,9 +91,7 @@ def test_patterson_through_the_command_gives_the_published_cut(cli):
     assert Path("patterson.png").exists()
 
 
-@pytest.mark.parametrize(
-    "name", ["splitting", "heuristics", "assumptions", "mode-identity", "patterson"]
-)
+@pytest.mark.parametrize("name", list(STUDIES))
 def test_a_study_interrupted_before_its_first_row_still_prints(name):
     assert "0 of 0 exact runs" in str(Study(name, [], complete=False))
 

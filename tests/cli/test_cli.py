@@ -7,7 +7,7 @@ from support.shared import EXAMPLE, ROOT
 import splitplan as sp
 from splitplan.cli import chart_process
 from splitplan.common.processes import start_python
-from splitplan.solver import request
+from splitplan.solver import warm_starts
 from splitplan.verifier.rules import violations
 
 
@@ -96,7 +96,9 @@ def test_a_terminal_gets_live_progress(cli, monkeypatch):
 
 def test_a_warm_start_is_verified_once_and_its_faults_name_its_file(cli, monkeypatch):
     checks = []
-    monkeypatch.setattr(request, "violations", lambda *pair: checks.append(1) or violations(*pair))
+    monkeypatch.setattr(
+        warm_starts, "violations", lambda *pair: checks.append(1) or violations(*pair)
+    )
     sp.write(sp.solve(sp.read(EXAMPLE)), "start.json")
     assert (cli("solve", EXAMPLE, "--warm-start", "start.json").code, len(checks)) == (0, 1)
     code, _, err = cli("solve", EXAMPLE, "--warm-start", "start.json", "--splitting", "none")

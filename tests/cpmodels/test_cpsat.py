@@ -109,3 +109,32 @@ def test_beside_pyarrow_on_macos_cpsat_gets_one_thread(monkeypatch, tmp_path, sy
     monkeypatch.setattr(backend, "sys", SimpleNamespace(modules={"pyarrow": None}))
     sp.solve(busy(5), "cpsat", 60, 2, warm_start=False, options={"log": tmp_path / "log"})
     assert f"num_workers: {workers}" in (tmp_path / "log").read_text()
+
+
+@pytest.mark.parametrize("encoding", ["units", "periods"])
+def test_an_export_names_everything_and_a_bare_solver_reads_it(tmp_path, encoding):
+    for seed in seeds(40):
+        if best := optimum(tiny_data(seed)):
+            start = sp.solve(tiny_project(seed), gap=1)
+            model = sp.cpmodels.build(start.project, encoding, start.makespan, start)
+            model.model.add(model.makespan >= 0).with_name("makespan")
+            model.write(tmp_path / "model.pbtxt")
+            bare, solver = cp_model.CpModel(), cp_model.CpSolver()
+            assert bare.proto.parse_text_format((tmp_path / "model.pbtxt").read_text())
+            names = [own.name for own in (*bare.proto.variables, *bare.proto.constraints)]
+            kinds = {re.match(r"[a-z_]*[a-z]|", name)[0] for name in names}
+            assert kinds <= set(re.findall(r"^\w+", model.legend(), re.M)) | {"makespan"}, seed
+            assert len(bare.proto.solution_hint.vars) == len(bare.proto.variables)
+            solver.parameters.catch_sigint_signal, solver.parameters.num_workers = False, 1
+            solver.solve(bare)
+            assert solver.objective_value == model.schedule(solver).makespan == best, seed
+    model.write(tmp_path / "model.pb")
+    assert b"is_true" in (tmp_path / "model.pb").read_bytes()
+
+
+def test_a_built_model_takes_named_choices_and_doubts_a_huge_row():
+    model = sp.cpmodels.build(busy(4))
+    assert model.solve(60, search_branching="PORTFOLIO_SEARCH").status == "optimal"
+    model.model.add(2**31 * model.uses_mode("a0", 0) + 3 * model.uses_mode("a1", 0) <= 2**31)
+    result = model.solve(60)
+    assert (result.status, "overflow" in result.stats["proof_withheld"]) == ("feasible", True)

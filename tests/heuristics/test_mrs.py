@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from support.projects import busy, context_for
+from support.projects import busy, context_for, single
 
 import splitplan as sp
+from splitplan.benchmarks import generate
+from splitplan.benchmarks.studies.heuristics import _settings
 from splitplan.common.rng import random_state
 from splitplan.heuristics.priority_rules import mrs
 from splitplan.heuristics.priority_rules.priorities import (
@@ -97,3 +101,35 @@ def test_the_seed_decides_the_schedule():
 def test_thresholds_must_be_in_order():
     with pytest.raises(sp.InputError, match="penalty_threshold"):
         sp.solve(busy(9), "mrs", options={"threshold": 0.5, "penalty_threshold": 0.3})
+
+
+def test_the_shortest_feasible_mode_is_the_one_that_ends_first():
+    """Every rule prefers the first mode, which has to wait for the vacation's end."""
+    activity = sp.Activity("a", [(1, {"x": 2}), (3, {"x": 1})])
+    project = sp.Project([activity], [("x", 2, [(0, 20, 1)])])
+    makespans = [
+        sp.solve(project, "mrs", options={"feasible_modes": own}, assist=False).makespan
+        for own in (True, False)
+    ]
+    assert makespans == [3, 21]
+
+
+@pytest.mark.parametrize(("wait", "other", "splits"), [(True, 9, 0), (False, 9, 1), (True, 6, 1)])
+def test_a_penalised_activity_waits_unless_that_would_delay_the_end(wait, other, splits):
+    """Whole, the task ends at 7, and split at 5."""
+    project = single()
+    project = replace(
+        project, activities=[sp.Activity("other", duration=other), *project.activities]
+    )
+    result = sp.solve(project, "mrs", options={"wait": wait}, assist=False)
+    assert (result.makespan, result.splits) == (other, splits)
+
+
+def test_on_the_thesis_kind_of_project_the_split_priority_saves_a_third_of_the_splits_or_more():
+    projects = [generate(**_settings(30, case, "modified"), seed=case) for case in range(20)]
+
+    def splits(on):
+        options = {"method": "dm", "split_priority": on}
+        return sum(sp.solve(own, "mrs", options=options, assist=False).splits for own in projects)
+
+    assert splits(True) < 2 / 3 * splits(False)

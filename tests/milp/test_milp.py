@@ -41,7 +41,7 @@ def test_the_warm_start_meets_every_row_under_every_rule(program, rules):
             built = program(data, Stop(60))
             for lower, value, upper in zip(built.lower, built.start, built.upper, strict=True):
                 assert lower <= value <= upper, seed
-            for terms, least, most in built.rows:
+            for _, terms, least, most in built.rows:
                 assert least <= sum(built.start[c] * k for c, k in terms.items()) <= most, seed
 
 

@@ -117,7 +117,7 @@ def test_dask_gives_the_rows_of_a_local_run_though_a_worker_is_killed(cluster, t
     assert workers[0].poll() is not None
 
     def untimed(report):
-        timed = ("runtime", "time_to_best", "trace")
+        timed = ("runtime", "time_to_best", "time_to_first", "time_to_first_own", "trace")
         return [
             {key: value for key, value in row.items() if key not in timed} for row in report.rows
         ]

@@ -17,7 +17,7 @@ from support.shared import EXAMPLE
 import splitplan as sp
 from splitplan.arrays.solution import solution_of
 from splitplan.engine.stop import StopReached
-from splitplan.milp.backends import pulp_solver
+from splitplan.milp.backends.pulp_problem import PulpProblem
 
 
 def quick():
@@ -99,8 +99,8 @@ def test_a_solve_returns_while_a_library_ignores_its_stop(monkeypatch, engine, d
 
 
 def test_an_export_is_waited_for_past_the_limit(monkeypatch, tmp_path):
-    export = pulp_solver.export
-    monkeypatch.setattr(pulp_solver, "export", lambda *given: (time.sleep(1), export(*given)))
+    export = PulpProblem.write
+    monkeypatch.setattr(PulpProblem, "write", lambda *given: (time.sleep(1), export(*given)))
     sp.solve(busy(5), "milp", 0, options={"export": tmp_path / "model.lp"})
     assert (tmp_path / "model.lp").exists()
 

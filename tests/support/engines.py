@@ -17,4 +17,4 @@ def get_everything_ready():
     engines = {name: engine.defaults() for name, engine in (ENGINES | HELPERS).items()}
     engines["nhsp"] = {"modes": "shortest", "rule": "gns"}
     features = dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS], "")
-    make_ready(engines, Traits(1, features), cores())
+    make_ready(engines.items(), Traits(1, features), cores())

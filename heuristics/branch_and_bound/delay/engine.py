@@ -13,7 +13,7 @@ import numpy as np
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import with_modes
 from splitplan.engine.context import EngineContext
-from splitplan.engine.exact_models import SizeLimit, check_size
+from splitplan.engine.exact_models import SizeLimit, check_size, timed_build
 from splitplan.engine.registry import ENGINES
 from splitplan.engine.warm_up import WarmUp, warm_up
 
@@ -37,7 +37,9 @@ def run(context: EngineContext) -> None:
         return
     work = int(instance.modes["duration"].sum())
     check_size(context, max(count * max(count, context.best.target), 5 * work), _SIZE_LIMIT)
-    stats["lb0"] = bounds.root_bound(instance)
+    stats["root_bound"] = stats["lb0"] = bounds.root_bound(instance)
+    if context.best.solution is not None:
+        stats["start_accepted"] = True
     if bounds.is_fast_tracked_work(instance):
         solution = bounds.first_schedule(instance)
         stats["ub0"] = solution.makespan
@@ -45,7 +47,9 @@ def run(context: EngineContext) -> None:
     context.raise_bound(stats["lb0"])
     best = context.best
     if not best.settled:
-        _explore(context, new_search(instance, best.target, context.options))
+        with timed_build(context):
+            search = new_search(instance, best.target, context.options)
+        _explore(context, search)
 
 
 def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:

@@ -11,9 +11,9 @@ from typing import Any
 
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER, UNSPLIT, Instance, shortened
-from splitplan.arrays.windows import time_windows
+from splitplan.arrays.windows import critical_path, time_windows
 from splitplan.engine.context import EngineContext
-from splitplan.engine.exact_models import SizeLimit, check_size
+from splitplan.engine.exact_models import SizeLimit, check_size, timed_build
 from splitplan.engine.registry import ENGINES
 from splitplan.engine.warm_up import WarmUp, warm_up
 
@@ -38,11 +38,16 @@ def run(context: EngineContext) -> None:
     instance = shortened(context.instance, max(best.target, 0))
     modes = len(instance.modes)
     check_size(context, modes * max(modes, depth_of(instance), best.target), _SIZE_LIMIT)
+    stats["root_bound"] = critical_path(context.instance)
+    if best.solution is not None:
+        stats["start_accepted"] = True
+    context.raise_bound(stats["root_bound"])
     enabled = [options.get(rule, True) for rule in PRUNERS]
     if options["initial_solution"] and (instance.activities["policy"] != UNSPLIT).any():
         greedy = [on and rule != DOMINANCE for rule, on in enumerate(enabled)]
         _explore(context, instance, new_tree(instance, greedy, 0, whole=True), _INITIAL_NODES)
-    tree = new_tree(instance, enabled, options["memory"], whole=False)
+    with timed_build(context):
+        tree = new_tree(instance, enabled, options["memory"], whole=False)
     if (refuted := _explore(context, instance, tree, NEVER)) is not None:
         context.raise_bound(refuted + 1)
     total = max(1, int(tree.pruned.sum()))

@@ -15,7 +15,7 @@ from splitplan import __version__
 from splitplan.common.errors import InputError, UnsupportedError
 from splitplan.common.machine import rare_collections
 
-from . import experiments, generating, projects
+from . import experiments, exporting, generating, projects
 from .console import messages_to_stderr, say
 from .flag_groups import with_flag_groups
 
@@ -29,6 +29,7 @@ for command in (
     projects.solve,
     projects.verify,
     projects.convert,
+    exporting.export,
     generating.generate,
     experiments.benchmark,
     experiments.study,

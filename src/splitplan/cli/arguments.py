@@ -6,8 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from splitplan.io.reading import read
+from splitplan.common.errors import InputError, located
+from splitplan.engine.options import split_label
+from splitplan.io.reading import read, read_result
 from splitplan.model import Project
+from splitplan.solver.repairing import repair
+from splitplan.solver.warm_starts import WarmStart, heuristics
 
 ProjectFile = Annotated[
     Path,
@@ -27,6 +31,25 @@ Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Solves at a time. [default: cores / workers]")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
+WARM_START_HELP = "A result file to start from, or a heuristic such as mrs:method=dm."
+Repair = Annotated[bool, typer.Option("--repair", help="Mend a --warm-start that is outdated.")]
+
+
+def warm_start(project: Project, text: str | None, repairs: bool) -> WarmStart:
+    """What --warm-start and --repair give. A file goes before a heuristic of the same name."""
+    if text and (Path(text).is_file() or split_label(text)[0].casefold() not in heuristics()):
+        result = read_result(text)
+        with located(text):
+            return repair(project, result) if repairs else result
+    if repairs:
+        raise InputError("--repair needs a result file as --warm-start.")
+    return text or None
+
+
+def keep_inputs(output: Path, *inputs: Path | None) -> None:
+    """Refuse to write over a file that was read."""
+    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
+        raise InputError(f"{output}: this is the input file. Write to another.")
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:

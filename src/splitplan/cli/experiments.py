@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from splitplan.common.checks import choice
 from splitplan.reports.figures import check_figure_path
 
 from .arguments import Jobs, NoBudgets, Policy, Scheduler, Seed, TimeLimit, Workers
@@ -20,7 +21,7 @@ def benchmark(
     paths: Annotated[list[Path], typer.Argument(metavar="PATHS", help="Project files or folders.")],
     engines: Annotated[
         list[str] | None,
-        typer.Option(metavar="E,E", help="Such as auto,cpsat:cold,mrs:method=dm,pyjobshop."),
+        typer.Option(metavar="E,E", help="Such as auto,nhsp:alone,milp:alone:start=mrs,pyjobshop."),
     ] = None,
     time_limit: TimeLimit = 10,
     workers: Workers = None,
@@ -36,19 +37,22 @@ def benchmark(
         typer.Option("--above-critical-path", help="Only files whose best known makespan is."),
     ] = False,
     output: Rows = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="CHART", help="Draw best-so-far against time.")
-    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="CHART", help="Draw the comparison.")] = None,
+    plot_kind: Annotated[
+        str, typer.Option(metavar="K", help="progress, profile, proofs, integral, wins or all.")
+    ] = "progress",
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Compare engines and other solvers on sets of projects."""
     import splitplan.benchmarks as benchmarks
     from splitplan.benchmarks.runner.contenders import is_contender
+    from splitplan.benchmarks.runner.report import PLOT_KINDS
 
     # In "--engines auto cpsat" the second name arrives among the paths.
     strays = [path for path in paths if engines and not path.exists() and is_contender(str(path))]
     names = ",".join([*(engines or ["auto"]), *map(str, strays)])
+    choice(plot_kind, "kind of plot", PLOT_KINDS)
     if plot is not None:
         check_figure_path(plot)
     with batch_progress() as progress:
@@ -70,7 +74,7 @@ def benchmark(
         )
     print(printable(str(report)))
     if plot is not None:
-        report.plot(plot)
+        report.plot(plot, plot_kind)
     _exit_if_interrupted(report.complete, output)
 
 
@@ -78,7 +82,8 @@ def study(
     name: Annotated[
         str,
         typer.Argument(
-            metavar="NAME", help="splitting, heuristics, assumptions, mode-identity or patterson."
+            metavar="NAME",
+            help="warm-start, splitting, heuristics, assumptions, mode-identity or patterson.",
         ),
     ],
     full: Annotated[bool, typer.Option("--full", help="The paper's size.")] = False,
@@ -97,7 +102,7 @@ def study(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun a published experiment, and print our table beside the paper's."""
+    """Run an experiment. A published one is printed beside the paper's figures."""
     import splitplan.benchmarks as benchmarks
 
     plot = plot or Path(f"{Path(name).name}.png")

@@ -1,7 +1,7 @@
 """The commands on one project: solve, verify and convert."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -10,12 +10,12 @@ from splitplan.common.files import decode, read_bytes
 from splitplan.engine.options import parse_options
 from splitplan.engine.registry import ENGINES
 from splitplan.io import json_format
-from splitplan.io.reading import read_result
 from splitplan.io.writing import check_output, write
 from splitplan.reports import rows
 from splitplan.reports.result import Result
 from splitplan.solver import api
-from splitplan.solver.request import WarmStartError, as_solved, worker_count
+from splitplan.solver.request import as_solved, worker_count
+from splitplan.solver.warm_starts import WarmStart, WarmStartError
 
 from . import arguments as flags
 from .chart_process import result_writer
@@ -31,10 +31,15 @@ def solve(
     splitting: flags.Policy = None,
     no_budgets: flags.NoBudgets = False,
     warm_start: Annotated[
-        Path | None, typer.Option(metavar="RESULT", help="A result file to start from.")
+        str | None, typer.Option(metavar="START", help=flags.WARM_START_HELP)
     ] = None,
+    repair: flags.Repair = False,
     no_warm_start: Annotated[
         bool, typer.Option("--no-warm-start", help="Start an exact engine from nothing.")
+    ] = False,
+    alone: Annotated[
+        bool,
+        typer.Option("--alone", help="Only this engine: no automatic start, helper or last pass."),
     ] = False,
     gap: Annotated[float, typer.Option(metavar="G", help="Stop at this gap, such as 0.02.")] = 0,
     option: Annotated[
@@ -58,11 +63,10 @@ def solve(
         raise InputError("give --warm-start or --no-warm-start, not both.")
     for path in output or ():
         check_output(path)
-        _keep_inputs(path, file, table.team)
+        flags.keep_inputs(path, file, table.team)
     project = table.read(file, no_budgets)
-    start: Result | Literal[False] | None = False if no_warm_start else None
-    if warm_start:
-        start = read_result(warm_start)
+    given = flags.warm_start(as_solved(project, splitting), warm_start, repair)
+    start: WarmStart = False if no_warm_start else given
     with result_writer(output or (), worker_count(workers)) as write_result:
         try:
             with live_progress() as callback:
@@ -77,6 +81,7 @@ def solve(
                     options=parse_options(option),
                     gap=gap,
                     callback=callback,
+                    assist=not alone,
                 )
         except WarmStartError as error:
             raise InputError(f"{warm_start}: {error}") from None
@@ -91,11 +96,6 @@ def solve(
         finally:
             _show(result, as_json)
     raise typer.Exit(result.schedule is None)
-
-
-def _keep_inputs(output: Path, *inputs: Path | None) -> None:
-    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
-        raise InputError(f"{output}: this is the input file. Write to another.")
 
 
 def _show(result: Result, as_json: bool) -> None:
@@ -144,7 +144,7 @@ def convert(
     table: flags.TableFlags,
 ) -> None:
     """Write any project as project JSON."""
-    _keep_inputs(output, file, table.team)
+    flags.keep_inputs(output, file, table.team)
     project = as_solved(table.read(file, no_budgets), splitting)
     if fixed_work:
         with located(str(file)):

@@ -14,6 +14,7 @@ from typing import Any
 
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import Instance
+from splitplan.arrays.labels import Labels
 from splitplan.arrays.solution import Solution
 from splitplan.common.errors import InputError
 from splitplan.lowering.prepared import Prepared
@@ -22,11 +23,9 @@ from . import registry
 from .incumbent import Incumbent, Snapshot
 from .notes import Notes
 from .stop import Stop, StopReached
-from .threads import finishes
+from .threads import GRACE_SECONDS, finishes
 
 _log = logging.getLogger("splitplan")
-#: How long an engine may take to stop. With the last pass, that keeps a solve within a second.
-_GRACE_SECONDS = 0.5
 
 
 class TooLargeError(Exception):
@@ -44,10 +43,14 @@ class EngineContext:
     seed: int
     workers: int
     #: The engine's name in the registry, and all of its options.
-    name: str = "start"
+    name: str = registry.GIVEN_START
     options: Mapping[str, Any] = field(default_factory=dict)
     #: How often bounds had been withdrawn when the engine began.
     withdrawals: int = 0
+    #: False if the user wants the engine alone, so that it must call on no optional helper.
+    assist: bool = True
+    #: The engine that this one runs as a part of, and that gets the credit. See `include`.
+    whole: str | None = None
 
     @property
     def instance(self) -> Instance:
@@ -60,24 +63,29 @@ class EngineContext:
         return self.incumbent.prepared.unreduced
 
     @property
+    def labels(self) -> Labels:
+        """The user's names, for a model that is written out."""
+        return self.incumbent.prepared.labels
+
+    @property
     def best(self) -> Snapshot:
         """The best schedule and bound as of now. Read it again to see what has changed."""
         return self.incumbent.snapshot
 
     def offer(self, solution: Solution) -> None:
         """Report a schedule. It may miss deadlines, but must keep every other rule."""
-        self.incumbent.offer(solution, self.name)
+        self.incumbent.offer(solution, self.whole or self.name)
 
     def raise_bound(self, bound: int) -> None:
         """Report the proof that no schedule ends before `bound`.
 
         Past a valid horizon, that is the proof that there is no schedule.
         """
-        self.incumbent.raise_bound(bound, self.name, self.withdrawals)
+        self.incumbent.raise_bound(bound, self.whole or self.name, self.withdrawals)
 
     def prove_infeasible(self) -> None:
         """Report the proof that there is no schedule of any length."""
-        self.incumbent.prove_infeasible(self.name, self.withdrawals)
+        self.incumbent.prove_infeasible(self.whole or self.name, self.withdrawals)
 
     def delegate(
         self, name: str, seconds: float = float("inf"), workers: int = 0, /, **options: Any
@@ -114,11 +122,15 @@ class EngineContext:
                 return False
         return True
 
+    def include(self, name: str) -> None:
+        """Run another engine as a step of this one's own method, and so in its name."""
+        replace(self, whole=self.whole or self.name).delegate(name)
+
     def delegate_or_abandon(
         self, name: str, seconds: float = float("inf"), /, **options: Any
     ) -> None:
         """As `delegate`, but an engine that does not stop is left behind, with a warning."""
-        grace = _GRACE_SECONDS + 2 * self.incumbent.verify_seconds
+        grace = GRACE_SECONDS + 2 * self.incumbent.verify_seconds
         with self.stop.within(seconds) as stop:
             work = partial(replace(self, stop=stop).delegate, name, **options)
             if not finishes(work, stop, grace, self.notes.overtime.locked):

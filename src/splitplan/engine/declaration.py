@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from splitplan.arrays.features import Feature, Traits
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, located, suggest
 
-from .options import Option
+from .options import OUTPUT_FILE, Option
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Engine:
     repacks: bool = False
     #: The option, if it has one, by which users keep dominated modes in the instance.
     reduction_option: str | None = None
+    #: Whether it is made of other engines, so that what they find is its own work.
+    is_portfolio: bool = False
 
     def defaults(self) -> dict[str, Any]:
         return {key: option.default for key, option in self.options.items()}
@@ -50,6 +53,11 @@ class Engine:
                 if value is not None:
                     settings[key] = self.options[key].check(value, key)
         return settings
+
+    def files(self, settings: Mapping[str, Any]) -> dict[str, Path]:
+        """The files that these settings ask it to write, by option."""
+        wanted = [key for key, option in self.options.items() if option is OUTPUT_FILE]
+        return {key: Path(settings[key]) for key in wanted if settings[key] is not None}
 
     def features(self, settings: Mapping[str, Any]) -> frozenset[Feature]:
         """What it supports under these settings."""

@@ -1,5 +1,8 @@
 """What an engine does before it builds an exact model: find its windows, and check its size."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from splitplan.arrays.windows import Windows, time_windows
@@ -22,6 +25,16 @@ def windows_for(context: EngineContext, best: Snapshot) -> Windows | None:
     if windows is None:
         context.raise_bound(horizon + 1)
     return windows
+
+
+@contextmanager
+def timed_build(context: EngineContext) -> Iterator[None]:
+    """Report the seconds that building a model takes, or took until it was stopped."""
+    began = time.perf_counter()
+    try:
+        yield
+    finally:
+        context.notes.stats["build_time"] = round(time.perf_counter() - began, 4)
 
 
 def check_size(context: EngineContext, size: int, limit: SizeLimit) -> None:

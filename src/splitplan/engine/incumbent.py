@@ -32,7 +32,9 @@ class Snapshot(NamedTuple):
     makespan: int = NEVER
     splits: int = NEVER
     found_by: str | None = None
-    #: No schedule ends before `bound`.
+    #: The engine that first reached so few splits at that makespan.
+    splits_by: str | None = None
+    #: No schedule ends before `bound`. `bound_by` proved that, or else that there is none.
     bound: int = 0
     bound_by: str | None = None
     infeasible: bool = False
@@ -110,9 +112,9 @@ class Incumbent:
                 )
                 new = self._withdraw(liar, new)
             if makespan < old.makespan:
-                self._announce(new._replace(found_by=source), source)
+                self._announce(new._replace(found_by=source, splits_by=source), source)
             else:
-                self.snapshot = new
+                self.snapshot = new._replace(splits_by=source) if splits < old.splits else new
 
     def raise_bound(self, bound: int, source: str, withdrawals: int) -> None:
         """Record the proof that no schedule ends before `bound`.
@@ -142,7 +144,7 @@ class Incumbent:
                 )
             if claim.bound == NEVER:
                 self._claims.append(claim)
-                self.snapshot = old._replace(infeasible=True)
+                self.snapshot = old._replace(infeasible=True, bound_by=claim.source)
                 self._stop.trigger()
             elif claim.bound > old.bound:
                 self._claims.append(claim)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -42,9 +43,15 @@ def _path(value: Any, what: str) -> str:
     return os.fspath(value)
 
 
-PATH = Option(None, _path)
+#: A file to write. The engine enters it in `Notes.files`, or else the user is told why not.
+OUTPUT_FILE = Option(None, _path)
 #: Checked by the engine itself.
 ANYTHING = Option(None, lambda value, what: value)
+
+
+def split_label(label: str) -> list[str]:
+    """The parts of "name:word:key=value". A colon before a slash is a drive letter's, in a path."""
+    return [part.strip() for part in re.split(r":(?![\\/])", label.strip())]
 
 
 def parse_options(pairs: list[str] | None) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from splitplan.common.checks import choice, flag
 from splitplan.common.errors import UnsupportedError, listing
 
 from .declaration import Engine
-from .options import ANYTHING, PATH, Option, count, one_of, share, switch
+from .options import ANYTHING, OUTPUT_FILE, Option, count, one_of, share, switch
 
 # Each set names its features. A new Feature is in none of them, so every engine refuses it until
 # it is added to what that engine supports.
@@ -36,14 +36,21 @@ _MEGABYTES = count(256, most=1_000_000)
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("auto", "splitplan.solver.portfolio", supports=_GENERAL, exact=True, repacks=True),
+        Engine(
+            "auto",
+            "splitplan.solver.portfolio",
+            supports=_GENERAL,
+            exact=True,
+            repacks=True,
+            is_portfolio=True,
+        ),
         Engine(
             "cpsat",
             "splitplan.cpmodels.engine",
             supports=_GENERAL,
             exact=True,
             start_effort=200,
-            options={"encoding": one_of("units", "periods"), "log": PATH},
+            options={"encoding": one_of("units", "periods"), "log": OUTPUT_FILE},
         ),
         Engine(
             "milp",
@@ -54,8 +61,9 @@ ENGINES = {
             options={
                 "formulation": one_of("corrected", "tight", default="tight"),
                 "solver": ANYTHING,
-                "export": PATH,
-                "log": PATH,
+                "export": OUTPUT_FILE,
+                "export_start": OUTPUT_FILE,
+                "log": OUTPUT_FILE,
                 "bounds": Option(None, flag),
             },
             variants={("formulation", "corrected"): _WITH_TIME_LIMITS},
@@ -95,6 +103,8 @@ ENGINES = {
                 "split_priority": switch(True),
                 "threshold": share(0.33),
                 "penalty_threshold": share(None),
+                "feasible_modes": switch(True),
+                "wait": switch(True),
             },
         ),
         Engine(
@@ -134,6 +144,12 @@ HELPERS = {
             supports=_GENERAL,
             options={"timed": switch(False)},
         ),
+        Engine(
+            "list",
+            "splitplan.heuristics.sgs.list_scheduling",
+            supports=_GENERAL,
+            options={"activity_list": ANYTHING},
+        ),
         Engine("tidy", "splitplan.heuristics.split_reduction.tidy", supports=_GENERAL),
     )
 }
@@ -147,6 +163,10 @@ REPACK = "repack"
 TIDY = "tidy"
 #: Decides whether a subset of the deadlines and budgets is still infeasible.
 FEASIBILITY_CHECK = "cpsat"
+#: Makes the schedule of an activity list, for decode() and repair().
+LIST_SCHEDULING = "list"
+#: What gets the credit for a schedule that the user gave as the warm start.
+GIVEN_START = "start"
 
 
 def chosen(name: object) -> Engine:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from .stop import Stop
 
 _TICK = 0.004
+#: How long a solver may take to stop. With the last pass, that keeps a solve within a second.
+GRACE_SECONDS = 0.5
 _left_running: list[threading.Thread] = []
 #: How long the interpreter's exit waits for those.
 _SECONDS_AT_EXIT = 5.0

@@ -5,15 +5,20 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from splitplan.common.checks import choice, items
 from splitplan.common.errors import InputError, listing, located
 from splitplan.common.files import PathLike, as_path, decode, read_bytes
+from splitplan.common.frames import is_dataframe
 from splitplan.model import Calendar, Person, Project
 from splitplan.model.calendar import Day
 from splitplan.reports.result import Result
 
 from . import academic, json_format
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def _json_project(text: str, name: str) -> Project:
@@ -34,10 +39,10 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
 
 
 def read(
-    path: PathLike,
+    path: "PathLike | DataFrame",
     budgets: bool = True,
     *,
-    team: PathLike | Iterable[Person] | None = None,
+    team: "PathLike | DataFrame | Iterable[Person] | None" = None,
     start: Day | None = None,
     week: str | Iterable[str] | None = None,
     holidays: Iterable[Day] = (),
@@ -49,9 +54,11 @@ def read(
 
     Args:
         path: Project JSON, a task list (.csv or .xlsx), or a PSPLIB, MMLIB, Patterson or Boctor
-            file. With another extension, the content decides.
+            file. With another extension, the content decides. A pandas DataFrame is read as a
+            task list.
         budgets: False drops the non-renewable resources.
-        team: The path of a team list, or `Person` objects. It replaces the file's own team.
+        team: A team list, as a path or a DataFrame, or `Person` objects. It replaces the file's
+            own team.
         start: The first day, which gives the project a `Calendar` or moves the one that it has.
         week: The working days, such as "Mon-Sat". By default the file's own, or Monday to Friday.
         holidays: Dates on which nobody works, besides the file's own.
@@ -67,10 +74,13 @@ def read(
     """
     from .tables import reader as tables
 
-    path = as_path(path)
-    with located(str(path)):
-        data = read_bytes(path)
-        project = None if path.suffix.lower() in _TABLES else _not_a_table(path, data, encoding)
+    project, data = None, b""
+    if not is_dataframe(path):
+        path = as_path(path)
+        with located(str(path)):
+            data = read_bytes(path)
+            if path.suffix.lower() not in _TABLES:
+                project = _not_a_table(path, data, encoding)
     calendar = _calendar(
         project.calendar if project else None, start, week, items(holidays, "holidays"), country
     )
@@ -80,10 +90,14 @@ def read(
         with located(os.fspath(team)):
             listed = read_bytes(Path(team))
         team = tables.read_team(Path(team), listed, settings)
+    elif is_dataframe(team):
+        team = tables.team_in_frame(team, settings)
     people = (
         None if team is None else Project([], people=items(team, "team"), calendar=calendar).people
     )
-    if project is None:
+    if not isinstance(path, Path):
+        project = tables.project_in_frame(path, people, settings)
+    elif project is None:
         project = tables.read_project(path, data, people, settings)
     elif people is not None or calendar != project.calendar:
         with located(str(path)):

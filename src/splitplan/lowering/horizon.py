@@ -23,7 +23,9 @@ class Slowdown(NamedTuple):
     has_early_work: bool = False
 
 
-def valid_horizon(instance: Instance, resources: Sequence[Resource], slowdown: Slowdown) -> int:
+def valid_horizon(
+    instance: Instance, resources: Sequence[Resource], slowdown: Slowdown, idle_until: int = 0
+) -> int:
     """A time by which some shortest schedule ends, if there is any schedule.
 
     The papers use the sum of the longest durations, which is no upper bound under vacations. If
@@ -31,11 +33,13 @@ def valid_horizon(instance: Instance, resources: Sequence[Resource], slowdown: S
     the lags, that no vacation touches. If some cannot, as under deadlines, take any valid
     schedule. After the last vacation and release, an idle period can be removed from it, unless it
     makes up a lag or separates two segments that a restart lies between.
+
+    `idle_until` counts as one more release.
     """
     activities = instance.activities
     longest = per_activity(instance, np.maximum, instance.modes["duration"])
     work = int(longest.sum() + np.maximum(instance.incoming["lag"], 0).sum())
-    begin = max(slowdown.regular_from, int(activities["release"].max(initial=0)))
+    begin = max(idle_until, slowdown.regular_from, int(activities["release"].max(initial=0)))
     vacations = sorted((v.start, v.end) for resource in resources for v in resource.vacations)
     if slowdown.has_early_work or (activities["deadline"] < NEVER).any():
         splits = np.maximum(np.minimum(activities["max_segments"], longest) - 1, 0)

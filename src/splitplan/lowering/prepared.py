@@ -7,6 +7,7 @@ import numpy as np
 
 from splitplan.arrays.energy import energy_of
 from splitplan.arrays.instance import Instance, offsets, per_activity
+from splitplan.arrays.labels import Labels
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.common.compiler import Array
 from splitplan.model.project import Project
@@ -29,6 +30,15 @@ class Prepared:
     #: Whether the horizon holds a shortest schedule, if there is one. It may not, when the size
     #: limit has cut it short.
     horizon_is_valid: bool
+    #: The names of the budgets that can run out, which are those that `instance` has.
+    budgets: tuple[str, ...]
+
+    @property
+    def labels(self) -> Labels:
+        """The user's names for the rows and columns of `instance`."""
+        activities = [activity.name for activity in self.project.activities]
+        renewables = [resource.name for resource in self.project.resources if resource.renewable]
+        return Labels(activities, renewables, self.budgets)
 
     def solution_of(self, schedule: Schedule) -> Solution:
         """The arrays of the schedule that `prepare` was given as a start."""

@@ -4,13 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
 from splitplan.common import limits
 from splitplan.common.checks import items, label, record, shown, whole
 from splitplan.common.errors import InputError, located
+from splitplan.common.frames import dataframe
 
 from .calendar import as_day
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,3 +182,18 @@ class Schedule:
     def splits(self) -> int:
         """The splits of all activities together."""
         return sum(entry.splits for entry in self if len(entry.segments) > 1)
+
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each segment: `activity`, `mode`, `start` and `end`.
+
+        A schedule with dates also has `first_day` and `last_day`.
+        """
+        columns: dict[str, type] = {"activity": str, "mode": int, "start": int, "end": int}
+        if any(entry.dates for entry in self):
+            columns |= {"first_day": date, "last_day": date}
+        rows = [
+            (entry.name, entry.mode, *segment, *days)
+            for entry in self
+            for segment, days in zip_longest(entry.segments, entry.dates, fillvalue=())
+        ]
+        return dataframe((dict(zip(columns, row, strict=False)) for row in rows), columns)

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from splitplan.common.checks import choice
 from splitplan.common.text import aligned
 from splitplan.model.result import ResultData
 
 from . import rows
 from .chart import chart
+from .frames import FRAMES
 from .page import fragment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -29,8 +32,8 @@ class Result(ResultData):
         reason: Why there is no schedule, in a sentence. None if there is one.
         utilisation: For each renewable resource, the share of its capacity in use until the
             makespan.
-        stats: What the engines report of their work, such as "found_by" and "bound_by". The keys
-            may change between releases.
+        stats: What the engines report of their work, such as "found_by" and "bound_by". The
+            manual's page on engines lists the keys that stay; others may change between releases.
         history: A `Progress` for each improvement, in time order.
         project: The project as solved, after any `splitting=`. A result read from a file has
             neither this nor a history.
@@ -39,6 +42,15 @@ class Result(ResultData):
     def plot(self) -> "Figure":
         """The chart of the schedule, as a Matplotlib figure."""
         return chart(self)
+
+    def to_dataframe(self, kind: str = "segments") -> "DataFrame":
+        """The schedule or the history, as a pandas DataFrame.
+
+        Args:
+            kind: What gets a row: each of the "segments", the "activities", the shifts of the
+                "people", or the improvements in the "history".
+        """
+        return FRAMES[choice(kind, "kind of table", FRAMES)](self)
 
     def __repr__(self) -> str:
         return f"<Result {rows.headline(self)}>"

@@ -18,10 +18,12 @@ def headline(result: ResultData) -> str:
     length = f"makespan {result.makespan}"
     if result.end_date is not None:
         length = f"{counted(result.makespan, 'working day')}, ending on {result.end_date}"
-    return (
-        f"{result.status}: {length}, lower bound {result.lower_bound}, "
-        f"gap {result.gap:.1%}, {counted(result.splits, 'split')}"
-    )
+    splits = counted(result.splits, "split")
+    if isinstance(objective := result.stats.get("objective"), int | float):
+        # The status is about the user's own objective, and the makespan has no bound.
+        return f"{result.status}: objective {objective:.10g}, {length}, {splits}"
+    bound = f"lower bound {result.lower_bound}, gap {result.gap:.1%}"
+    return f"{result.status}: {length}, {bound}, {splits}"
 
 
 def summary(result: ResultData) -> str:

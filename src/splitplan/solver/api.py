@@ -12,7 +12,8 @@ from splitplan.model.result import Progress
 from splitplan.reports.result import Result
 from splitplan.verifier.rules import violations
 
-from .request import Request, ScheduleLike, as_solved, checked_request, schedule_in
+from .request import Request, as_solved, checked_request
+from .warm_starts import ScheduleLike, schedule_in
 
 
 def solve(
@@ -22,12 +23,13 @@ def solve(
     workers: int | None = None,
     seed: int = 0,
     splitting: Splitting | str | None = None,
-    warm_start: ScheduleLike | Literal[False] | None = None,
+    warm_start: ScheduleLike | str | Literal[False] | None = None,
     options: Mapping[str, Any] | None = None,
     *,
     gap: float = 0.0,
     callback: Callable[[Progress], object] | None = None,
     tidy: bool = True,
+    assist: bool = True,
 ) -> Result:
     """Find the shortest schedule, and prove how good it is.
 
@@ -41,14 +43,18 @@ def solve(
         workers: The number of threads. By default one for each core, up to 8.
         seed: The seed of the random choices. Threads and the clock also affect the result.
         splitting: One `Splitting` policy for every activity, in place of the project's own.
-        warm_start: A valid schedule to start from, in any form that `verify` takes. With None an
-            exact engine starts from the heuristics' schedule, and with False from nothing.
+        warm_start: A valid schedule to start from, in any form that `verify` takes, or a heuristic
+            to run first, such as "nhsp" or "mrs:method=dm". `decode` and `repair` make a schedule
+            of other things. With None an exact engine starts from a short search, and with False
+            from nothing.
         options: The engine's own settings, such as {"encoding": "units"}. The manual's page on
             engines lists them.
         gap: Stop once (makespan - bound) / makespan is at most this.
         callback: Called from this thread with a `Progress` whenever the schedule or the bound has
             improved. If it returns True, the solve ends.
         tidy: Whether to end with a pass that removes needless splits and waiting.
+        assist: False runs this engine alone, with no automatic warm start, helper's bound,
+            fallback or last pass. A `warm_start` that you give is still used.
 
     Returns:
         A `Result`. A project without a schedule is no error. See its `status` and `reason`.
@@ -69,8 +75,9 @@ def solve(
         gap=gap,
         callback=callback,
         tidy=tidy,
+        assist=assist,
     )
-    result, messages = _run(request)
+    result, messages = run_quietly(request)
     if splitting is None:
         _warn_of_idle_limits(project)
     for message in messages:
@@ -87,10 +94,11 @@ def request_from(project: Project, arguments: Mapping[str, Any]) -> Request:
 
 def solve_quietly(project: Project, arguments: Mapping[str, Any]) -> tuple[Result, list[str]]:
     """solve() with these keyword arguments, which returns the engines' warnings too."""
-    return _run(request_from(project, arguments))
+    return run_quietly(request_from(project, arguments))
 
 
-def _run(request: Request) -> tuple[Result, list[str]]:
+def run_quietly(request: Request) -> tuple[Result, list[str]]:
+    """The same for a request."""
     # Imported here so that `import splitplan` loads no compiler.
     from .run import run
 

@@ -55,7 +55,8 @@ def why_unknown(context: EngineContext, interrupted: bool) -> str:
 def why_infeasible(context: EngineContext, thorough: bool) -> str:
     """The reason, made as sharp as the context's stop allows.
 
-    Unless `thorough`, only the engines that every solve has loaded are used for that.
+    Unless `thorough`, only the quick heuristic and the root bounds are used for that, and without
+    the context's `assist` nothing is.
     """
     project = context.incumbent.prepared.project
     if reason := _overdrawn_budget(context) or weekly_obstacle(project, context.instance):
@@ -64,6 +65,8 @@ def why_infeasible(context: EngineContext, thorough: bool) -> str:
         _Limit(True, a.name, a.deadline) for a in project.activities if a.deadline is not None
     ]
     budgets = [_Limit(False, r.name, r.capacity) for r in project.resources if not r.renewable]
+    if not context.assist:
+        return _describe(deadlines + budgets)
     steps: _Steps = {QUICK_HEURISTIC: {}, ROOT_BOUNDS: {}}
     if thorough:
         steps |= {

@@ -44,7 +44,8 @@ def solve_many(
         that Ctrl-C leaves undone has status "unknown", with the cause as its `reason` and as
         `stats["error"]`.
     """
-    if arguments.get("callback") is not None or arguments.get("warm_start") not in (None, False):
+    is_schedule = not isinstance(arguments.get("warm_start"), str | bool | None)
+    if arguments.get("callback") is not None or is_schedule:
         raise InputError("solve_many takes no callback and no schedule to start from.")
     arguments["workers"] = arguments.get("workers") if arguments.get("workers") is not None else 1
     request = request_from(Project([]), arguments)

@@ -9,8 +9,10 @@ from splitplan.engine.context import EngineContext
 from splitplan.engine.declaration import Engine
 from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, ROOT_BOUNDS, START_SEARCH, TIDY, find
 from splitplan.engine.stop import Stop
+from splitplan.model.schedule import Schedule
 
 from .request import Request
+from .warm_starts import NamedStart
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class TimeShares:
 
     root_bounds: float = 0.1
     warm_start: float = 0.1
+    #: For a heuristic that the user names as the warm start, if it ends by itself.
+    named_start: float = 0.5
     #: Kept back from the engine for the last pass, up to `last_pass_seconds`.
     reserve: float = 0.03
     #: The last pass gets this share, held between the two times, even if that passes the limit.
@@ -33,32 +37,40 @@ class TimeShares:
 
 
 _SHARES = TimeShares()
+#: The `start_effort` of a search that starts an engine which declares none.
+_USUAL_START_EFFORT = 200
 
 
-def parts(request: Request) -> dict[str, Mapping[str, Any]]:
+def parts(request: Request) -> list[tuple[str, Mapping[str, Any]]]:
     """The engines and helpers to get ready, with their options. Each may name more by `uses`."""
-    engine, names = request.engine, [ROOT_BOUNDS, QUICK_HEURISTIC]
-    if engine.exact:
-        names.append(START_SEARCH)
+    # Exact engines use the compiled time windows of the root bounds, also when they run alone.
+    engine, names = request.engine, [ROOT_BOUNDS]
+    if request.assist:
+        names += [QUICK_HEURISTIC, START_SEARCH] if engine.exact else [QUICK_HEURISTIC]
     if request.tidy:
         names += [TIDY, REPACK] if engine.repacks else [TIDY]
-    return {name: find(name).defaults() for name in names} | {engine.name: request.settings}
+    chosen = [(name, find(name).defaults()) for name in names] + [(engine.name, request.settings)]
+    if isinstance(request.start, NamedStart):
+        chosen.append((request.start.engine.name, request.start.settings))
+    return chosen
 
 
 def search(context: EngineContext, request: Request) -> None:
     """Find schedules and bounds, until the context's stop or until nothing is left to prove."""
-    engine, start, seconds = request.engine, request.start, context.stop.remaining
-    if start is not None and start.makespan <= horizon_of(context.instance):
-        context.offer(context.incumbent.prepared.solution_of(start))
-    needs_start = engine.exact and context.best.solution is None and not request.cold
+    engine, seconds = request.engine, context.stop.remaining
+    _take_start(context, request, seconds)
+    needs_start = request.automatic_start and context.best.solution is None
     if needs_start:
         context.delegate(QUICK_HEURISTIC)
-    context.delegate(ROOT_BOUNDS, _SHARES.root_bounds * seconds)
+    if request.assist:
+        context.delegate(ROOT_BOUNDS, _SHARES.root_bounds * seconds)
     if needs_start and engine.start_effort and not context.best.settled:
-        schedules = engine.start_effort * len(context.instance.activities) ** 2 + 1
+        schedules = start_schedules(engine, context.traits.activities)
         context.delegate(START_SEARCH, _SHARES.warm_start * seconds, schedules=schedules)
+    if context.best.solution is not None and (request.start is not None or engine.start_effort):
+        context.notes.stats["start_makespan"] = context.best.makespan
     if not context.best.infeasible:
-        reserve = min(_SHARES.reserve * seconds, _SHARES.last_pass_seconds)
+        reserve = min(_SHARES.reserve * seconds, _SHARES.last_pass_seconds) * request.assist
         # The last offer and the last pass each end with a verification.
         reserve += 2 * context.incumbent.verify_seconds
         reserve += _staffing_reserve(context, seconds)
@@ -67,8 +79,30 @@ def search(context: EngineContext, request: Request) -> None:
         run = context.delegate_or_abandon if engine.exact else context.delegate
         run(engine.name, left, **request.settings)
     best = context.best
-    if engine.falls_back and best.solution is None and best.late is None and not best.infeasible:
+    if request.falls_back and best.solution is None and best.late is None and not best.infeasible:
         context.delegate(QUICK_HEURISTIC)
+
+
+def start_schedules(engine: Engine, activities: int) -> int:
+    """How many schedules a search tries for this engine's warm start."""
+    return (engine.start_effort or _USUAL_START_EFFORT) * activities**2 + 1
+
+
+def _take_start(context: EngineContext, request: Request, time_limit: float) -> None:
+    """Offer the user's schedule, or run the heuristic that they named."""
+    start = request.start
+    if isinstance(start, Schedule) and start.makespan <= horizon_of(context.instance):
+        context.offer(context.incumbent.prepared.solution_of(start))
+    elif isinstance(start, NamedStart):
+        settings, seconds = dict(start.settings), _SHARES.named_start * time_limit
+        if start.seconds is not None:
+            seconds = start.seconds
+        elif start.is_endless:
+            settings["schedules"] = start_schedules(request.engine, context.traits.activities)
+            seconds = _SHARES.warm_start * time_limit
+        context.delegate(start.engine.name, seconds, **settings)
+        if context.best.solution is None and not context.best.infeasible:
+            context.notes.warnings.append(f'"{start.engine.name}" found no schedule to start from.')
 
 
 def _staffing_reserve(context: EngineContext, time_limit: float) -> float:

@@ -1,30 +1,24 @@
 """What a solve is asked to do: its arguments, each checked once."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from splitplan.arrays.features import Traits
 from splitplan.common import limits
 from splitplan.common.checks import flag, real, shown, whole
 from splitplan.common.errors import InputError
+from splitplan.common.files import check_writable
 from splitplan.common.machine import cores
 from splitplan.engine import registry
 from splitplan.engine.declaration import Engine
-from splitplan.io.json_format import result_fields
 from splitplan.lowering.traits import traits_of
 from splitplan.model import Project
 from splitplan.model.activities import Splitting
 from splitplan.model.result import Progress
-from splitplan.model.schedule import Assignment, Schedule
-from splitplan.reports.result import Result
-from splitplan.verifier.rules import violations
+from splitplan.model.schedule import Schedule
 
-ScheduleLike = Schedule | Result | Mapping[str, Any] | Iterable[Assignment | Mapping[str, Any]]
-
-
-class WarmStartError(InputError):
-    """The warm start is not valid. The command tells it apart, to name the file it came from."""
+from .warm_starts import NamedStart, WarmStart, checked_start
 
 
 @dataclass(frozen=True)
@@ -40,12 +34,21 @@ class Request:
     time_limit: float
     workers: int
     seed: int
-    #: The user's warm start, verified; and whether they turned the automatic one off.
-    start: Schedule | None
-    cold: bool
+    #: The user's warm start: a verified schedule, or the heuristic that is to make one.
+    start: Schedule | NamedStart | None
+    #: Whether an exact engine gets the automatic warm start, if the user gave none.
+    automatic_start: bool
     gap: float
     callback: Callable[[Progress], object] | None
     tidy: bool
+    #: Whether helpers may raise the bound, and narrow down the reason for infeasibility.
+    assist: bool
+    #: Whether the quick heuristic runs if the engine ends without a schedule.
+    falls_back: bool
+
+    @property
+    def given_schedule(self) -> Schedule | None:
+        return self.start if isinstance(self.start, Schedule) else None
 
 
 def checked_request(
@@ -56,11 +59,12 @@ def checked_request(
     workers: int | None,
     seed: int,
     splitting: Splitting | str | None,
-    warm_start: ScheduleLike | Literal[False] | None,
+    warm_start: WarmStart,
     options: Mapping[str, Any] | None,
     gap: float,
     callback: Callable[[Progress], object] | None,
     tidy: bool,
+    assist: bool,
 ) -> Request:
     """Check the arguments of solve(), which documents them and has their defaults."""
     project = as_solved(project, splitting)
@@ -69,6 +73,9 @@ def checked_request(
     registry.check_support(chosen, settings, traits)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function, not {shown(callback)}.")
+    for path in chosen.files(settings).values():
+        check_writable(path)
+    assist = flag(assist, "assist")
     return Request(
         project=project,
         traits=traits,
@@ -76,12 +83,14 @@ def checked_request(
         settings=settings,
         time_limit=real(time_limit, "time_limit"),
         workers=worker_count(workers),
-        seed=whole(seed, "seed", 2**64, -(2**64)) % 2**31,
-        start=_checked_start(project, warm_start),
-        cold=warm_start is False,
+        seed=checked_seed(seed),
+        start=checked_start(project, traits, warm_start),
+        automatic_start=assist and chosen.exact and warm_start is not False,
         gap=real(gap, "gap", 1.0),
         callback=callback,
-        tidy=flag(tidy, "tidy"),
+        tidy=flag(tidy, "tidy") and assist,
+        assist=assist,
+        falls_back=assist and chosen.falls_back,
     )
 
 
@@ -92,30 +101,13 @@ def as_solved(project: Project, splitting: Splitting | str | None) -> Project:
     return project if splitting is None else project.with_splitting(splitting)
 
 
+def checked_seed(seed: int) -> int:
+    """The seed within the range that every solver takes."""
+    return whole(seed, "seed", 2**64, -(2**64)) % 2**31
+
+
 def worker_count(workers: int | None) -> int:
     """The number of threads that `workers=` stands for."""
     if workers is not None:
         return whole(workers, "workers", limits.WORKERS, least=1)
     return min(8, cores())
-
-
-def _checked_start(project: Project, warm_start: ScheduleLike | bool | None) -> Schedule | None:
-    """The schedule that `warm_start=` gives, if any. An invalid one is refused."""
-    if warm_start is None or isinstance(warm_start, bool):
-        return None
-    start = schedule_in(warm_start)
-    if start is None:
-        raise WarmStartError("the warm start is a result without a schedule.")
-    if faults := violations(project, start):
-        more = [f"... and {len(faults) - 20} more."] if len(faults) > 20 else []
-        raise WarmStartError("\n  ".join(["the warm start is not valid:", *faults[:20], *more]))
-    return start
-
-
-def schedule_in(value: ScheduleLike | None) -> Schedule | None:
-    """The schedule in any of the forms that users may give. None for a result without one."""
-    if value is None or isinstance(value, Schedule):
-        return value
-    if isinstance(value, Result):
-        return value.schedule
-    return Schedule(result_fields(value)["activities"] if isinstance(value, Mapping) else value)

@@ -1,21 +1,19 @@
 """One solve from start to result: the clock, the threads and the status."""
 
 from dataclasses import replace
-from typing import Any
 
 from splitplan.engine.context import EngineContext, new_context
-from splitplan.engine.incumbent import Snapshot
+from splitplan.engine.notes import Notes
 from splitplan.engine.stop import Stop
 from splitplan.engine.threads import supervise
 from splitplan.lowering.prepare import prepare
-from splitplan.lowering.prepared import Prepared
 from splitplan.lowering.runnable import NoModeError
 from splitplan.model.result import Progress, Status, utilisation
-from splitplan.model.schedule import Schedule
 from splitplan.reports.result import Result
-from splitplan.verifier.rules import violations
 
 from . import pipeline
+from .accounts import account_for_files, credits
+from .completion import completed
 from .explanation import why_infeasible, why_unknown
 from .request import Request
 from .startup import make_ready
@@ -26,8 +24,9 @@ def run(request: Request) -> tuple[Result, list[str]]:
     make_ready(pipeline.parts(request), request.traits, request.workers)
     solve = _Run(request)
     interrupted = supervise(solve.work, solve.overall, solve.watch)
-    messages = solve.context.notes.warnings if solve.context else []
-    return solve.result(interrupted), list(dict.fromkeys(messages))
+    result, notes = solve.result(interrupted), solve.context.notes if solve.context else Notes()
+    messages = [*notes.warnings, *account_for_files(request, notes, result)]
+    return result, list(dict.fromkeys(messages))
 
 
 class _Run:
@@ -47,13 +46,14 @@ class _Run:
         with self.overall.within(request.time_limit) as limit, limit.within() as searching:
             try:
                 reduce = engine.drops_dominated_modes(request.settings)
-                prepared = prepare(request.project, request.start, reduce)
+                prepared = prepare(request.project, request.given_schedule, reduce)
             except NoModeError as error:
                 self._why_infeasible = str(error)
                 return
-            self.context = context = new_context(
+            context = new_context(
                 prepared, request.traits, searching, request.seed, request.workers, request.gap
             )
+            self.context = context = replace(context, assist=request.assist)
             pipeline.search(context, request)
             if context.best.infeasible:
                 self._why_infeasible = why_infeasible(replace(context, stop=limit), engine.exact)
@@ -74,15 +74,16 @@ class _Run:
         bound, stats = 0, {}
         if context is not None:
             best = context.best
-            bound, stats = best.bound, _credits(best) | context.notes.stats
+            bound, stats = (
+                best.bound,
+                credits(best, self._history, self.request) | context.notes.stats,
+            )
             if best.schedule is not None:
                 status = Status.OPTIMAL if best.bound == best.makespan else Status.FEASIBLE
                 left = 0 if interrupted else self.request.time_limit - self.overall.elapsed
                 seconds = pipeline.staffing_seconds(left)
-                reason, schedule = (
-                    None,
-                    _completed(context.incumbent.prepared, best.schedule, seconds),
-                )
+                schedule = completed(context.incumbent.prepared, best.schedule, seconds)
+                reason = None
             elif not best.infeasible:
                 status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
         return Result(
@@ -98,16 +99,3 @@ class _Run:
             project=project,
             runtime=round(self.overall.elapsed, 4),
         )
-
-
-def _completed(prepared: Prepared, schedule: Schedule, seconds: float) -> Schedule:
-    """The schedule with any dates and people, which the verifier has not seen yet."""
-    completed = prepared.completed(schedule, seconds)
-    if completed is not schedule and (faults := violations(prepared.project, completed)):
-        raise RuntimeError(f"the people could not be named: {faults[0]}")
-    return completed
-
-
-def _credits(best: Snapshot) -> dict[str, Any]:
-    names = {"found_by": best.found_by, "bound_by": best.bound_by}
-    return {key: name for key, name in names.items() if name}

@@ -7,7 +7,7 @@ warm-ups, and leave their code in the cache on disk for this process to load.
 import logging
 import threading
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -28,9 +28,11 @@ _lock = threading.Lock()
 _done: set[WarmUp] = set()
 #: More processes than this would wait for the longest warm-up anyway.
 _MOST_PROCESSES = 4
+#: Engines by name, each with its options. One may occur with several sets of options.
+Chosen = Iterable[tuple[str, Mapping[str, Any]]]
 
 
-def make_ready(engines: Mapping[str, Mapping[str, Any]], traits: Traits, workers: int = 1) -> None:
+def make_ready(engines: Chosen, traits: Traits, workers: int = 1) -> None:
     """Get these engines ready for such a project and their options, on up to `workers` cores."""
     with _lock, rare_collections():
         pending = [own for own in _warm_ups(engines, traits) if own not in _done]
@@ -38,19 +40,19 @@ def make_ready(engines: Mapping[str, Mapping[str, Any]], traits: Traits, workers
             _Startup(pending, min(workers, _MOST_PROCESSES)).run()
 
 
-def _warm_ups(engines: Mapping[str, Mapping[str, Any]], traits: Traits) -> list[WarmUp]:
+def _warm_ups(engines: Chosen, traits: Traits) -> list[WarmUp]:
     """Import the engines and those that they use. Returns their warm-ups, the longest first."""
     found = [compile_mode_reduction] if Feature.MODES in traits.features else []
-    names = list(engines)
-    for name in names:
-        engine = registry.find(name)
+    chosen = list(engines)
+    for name, options in chosen:
         # A library that cannot be loaded is reported when its engine is run.
         with suppress(ImportError, OSError):
-            module = import_module(engine.module)
+            module = import_module(registry.find(name).module)
             if hasattr(module, "warm_ups"):
-                found += module.warm_ups(traits, engines.get(name, engine.defaults()))
+                found += module.warm_ups(traits, options)
             if hasattr(module, "uses"):
-                names += [other for other in module.uses(traits) if other not in names]
+                used = [(other, registry.find(other).defaults()) for other in module.uses(traits)]
+                chosen += [own for own in used if own not in chosen]
     return sorted(dict.fromkeys(found), key=lambda own: -own.seconds)
 
 

@@ -4,7 +4,7 @@ It works on the model alone and shares no code with the engines, so that a fault
 cannot hide itself.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -45,6 +45,21 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     if any(entry.people for entry in schedule):
         found += staffing_faults(project, (placed[1:] for placed in chosen.values()), days)
     return found
+
+
+def placed_by_own_rules(project: Project, schedule: Schedule) -> set[str]:
+    """The activities whose segments break no rule that concerns them alone."""
+    chosen: _Chosen = {}
+    deque(_match_activities(project, schedule, chosen), maxlen=0)
+    end = min(schedule.makespan, limits.WORKING_DAYS) if project.calendar else 0
+    capacities = capacities_until(project, max(end, 0))
+    return {
+        name
+        for name, (activity, mode, entry) in chosen.items()
+        if not any(
+            _activity_faults(activity, project.splitting_of(activity), mode, entry, capacities)
+        )
+    }
 
 
 def _match_activities(project: Project, schedule: Schedule, chosen: _Chosen) -> Iterator[str]:

@@ -65,7 +65,7 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
     text = re.sub(rf'(^|{edge}) {{1,8}}(?="[^"])', r"\1", text, flags=re.MULTILINE)
     text = re.sub(rf'(?<=[^"]") {{1,8}}(?={edge}|$)', "", text, flags=re.MULTILINE)
     rows = split(separator, limits.TABLE_ROWS + 1, True)
-    _check_size(len(rows), max(map(len, rows), default=0))
+    check_size(len(rows), max(map(len, rows), default=0))
     return Grid(str(path), "", rows)
 
 
@@ -76,7 +76,8 @@ def _looks_western(data: bytes) -> bool:
     return bool(data.strip()) and b"\0" not in data and not damaged and sum(runs) <= 2 * len(runs)
 
 
-def _check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table that is past the limits."""
     if rows > limits.TABLE_ROWS or columns > limits.TABLE_COLUMNS:
         raise InputError(
             f"the table is past the limit of {limits.TABLE_ROWS:,} rows "
@@ -123,7 +124,7 @@ def _cells(sheet: Any, twin: Any) -> Rows:
             raise InputError(
                 f'sheet "{sheet.title}" is past the limit of {limits.TABLE_CELLS:,} cells.'
             )
-        _check_size(len(rows), len(row))
+        check_size(len(rows), len(row))
         rows.append([*map(_text, row, written)])
     return rows
 

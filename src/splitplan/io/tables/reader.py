@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from splitplan.common.errors import InputError, InputWarning, located
 from splitplan.model import Calendar, Person, Project
@@ -37,13 +37,32 @@ def read_project(
     tasks = Sheet(grid, columns.TASKS, settings.date_order)
     for other in others:
         tasks.notes.append(f'{path}: the sheet "{other.title}" was not read.')
-    activities, people = activities_of(tasks, team, settings.calendar)
-    with located(grid.place):
-        project = Project(
-            activities, name=path.stem.strip(), calendar=settings.calendar, people=people
-        )
+    project = _project(tasks, path.stem.strip(), team, settings)
     _give_notes(tasks)
     return project
+
+
+def project_in_frame(frame: Any, team: Sequence[Person] | None, settings: Settings) -> Project:
+    """The project in a DataFrame that is a task list."""
+    from .frames import frame_grid
+
+    tasks = Sheet(frame_grid(frame, columns.TASKS), columns.TASKS, settings.date_order)
+    project = _project(tasks, "", team, settings)
+    _give_notes(tasks)
+    return project
+
+
+def team_in_frame(frame: Any, settings: Settings) -> list[Person]:
+    """The people in a DataFrame that is a team list."""
+    from .frames import frame_grid
+
+    return _people(frame_grid(frame, columns.TEAM), settings)
+
+
+def _project(tasks: Sheet, name: str, team: Sequence[Person] | None, settings: Settings) -> Project:
+    activities, people = activities_of(tasks, team, settings.calendar)
+    with located(tasks.place):
+        return Project(activities, name=name, calendar=settings.calendar, people=people)
 
 
 def read_team(path: Path, data: bytes, settings: Settings) -> list[Person]:

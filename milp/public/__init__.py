@@ -1,0 +1,1 @@
+"""The program as users get it, to add to, solve and export."""

@@ -1,0 +1,92 @@
+"""The cells of a pandas DataFrame, as the text that a sheet would have."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+
+from splitplan.common.checks import shown
+from splitplan.common.errors import InputError, located
+
+from .columns import TASKS, Kind
+from .grids import Grid, check_size
+
+
+def frame_grid(frame: pd.DataFrame, kind: Kind) -> Grid:
+    """The column labels are row 1, as in a file."""
+    place = "the DataFrame" if kind is TASKS else "the team's DataFrame"
+    with located(place):
+        if frame.columns.nlevels > 1:
+            raise InputError("its columns have several levels. Give each column one name.")
+        check_size(*frame.shape)
+        frame = _with_its_index(frame, kind)
+    header = [str(label) for label in frame.columns]
+    rows = [header]
+    for number, values in enumerate(frame.astype(object).to_numpy(), 2):
+        rows.append([])
+        for label, value in zip(header, values, strict=True):
+            with located(f'{place}, row {number}: "{label}"'):
+                rows[-1].append(_text(value) if kind.field_of(label) else _any_text(value))
+    return Grid(place, "", rows)
+
+
+def _with_its_index(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    """An index is a column if it has a name, or labels that are no numbers."""
+    fields = {match[0]: label for label in frame.columns if (match := kind.field_of(str(label)))}
+    if any(name is not None for name in frame.index.names):
+        return frame.reset_index(allow_duplicates=True)
+    if not pd.api.types.is_numeric_dtype(frame.index) and len(frame):
+        titles = ("name", "id") if kind is TASKS else ("person",)
+        title = next((title for title in titles if title not in fields), None)
+        return frame if title is None else frame.reset_index(names=title, allow_duplicates=True)
+    in_order = list(frame.index) in (list(range(len(frame))), list(range(1, len(frame) + 1)))
+    if kind is TASKS and not in_order and not fields.keys() & {"id", "outline"}:
+        links = [frame[[fields[own]]] for own in ("predecessors", "successors") if own in fields]
+        texts = [_any_text(cell) for own in links for cell in own.to_numpy().ravel()]
+        names = (
+            set(map(_any_text, frame[[fields["name"]]].to_numpy().ravel()))
+            if "name" in fields
+            else ()
+        )
+        if any(text[:1].isdigit() and text not in names for text in texts):
+            raise InputError(
+                "its rows were sorted or filtered, and it has no ID column, so a link's number "
+                'could mean the index or the row. Add the column, as with rename_axis("ID").'
+            )
+    return frame
+
+
+def _any_text(value: Any) -> str:
+    """For a column that is not used, whatever it holds."""
+    try:
+        return _text(value)
+    except InputError:
+        return str(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{_item(name)}[{_text(amount)}]" for name, amount in value.items())
+    if isinstance(value, list | tuple | set | frozenset | np.ndarray):
+        return "; ".join(map(_item, sorted(value, key=str) if isinstance(value, set) else value))
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, timedelta):
+        raise InputError(
+            f"{value} could be working days or calendar days. Give a number of working days."
+        )
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    if isinstance(value, float | np.floating):
+        # pandas makes floats of whole numbers that stand beside a missing value.
+        return f"{value:.12g}"
+    return normalize("NFC", str(value))
+
+
+def _item(value: Any) -> str:
+    if isinstance(value, Mapping | list | tuple | set | np.ndarray):
+        raise InputError(f'{shown(value)} is no name or number. Write a link as in "7SS+2d".')
+    return _text(value)

@@ -1,0 +1,103 @@
+"""The activity lists that repair() tries. Importing this loads the compiler.
+
+They come in tiers, and the first tier that gives a valid schedule wins with its nearest:
+
+1. Right-shift repair: in the order of the old starts, nothing earlier than it was.
+2. The same, with whatever leads to a deadline moved up to its latest start.
+3. The order of the second, with everything as early as it can be: in the old modes, or in any.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from splitplan.arrays.activity_list import ANY, ActivityList
+from splitplan.arrays.instance import NEVER, Instance, per_activity
+from splitplan.arrays.solution import Solution, solution_of
+from splitplan.common.compiler import Array
+from splitplan.model import Project
+from splitplan.model.schedule import Schedule
+from splitplan.verifier.rules import placed_by_own_rules, violations
+
+from .activity_lists import ListScheduler
+from .completion import completed
+
+
+def nearest_schedule(
+    project: Project, old: Schedule, starts: Mapping[str, float]
+) -> Schedule | None:
+    """A verified schedule near the `starts`, and near `old` for the activities that it has."""
+    if any(entry.people for entry in old) and not violations(project, old):
+        return old  # With the people that it names.
+    names = [activity.name for activity in project.activities]
+    times = np.array([starts.get(name, NEVER) for name in names], np.float64)
+    latest = max([0, *times[times < NEVER], *(old[name].end for name in names if name in old)])
+    scheduler = ListScheduler(project, int(latest) + 1)
+    modes = scheduler.rows([old[name].mode if name in old else ANY for name in names])
+    earlier = _keepable(project, old, modes, int(latest))
+
+    def distance(schedule: Schedule) -> tuple[float, int]:
+        moved = sum(abs(e.start - starts[e.name]) for e in schedule if e.name in starts)
+        return moved + sum(
+            abs(e.end - old[e.name].end) for e in schedule if e.name in old
+        ), schedule.makespan
+
+    for tier in _tiers(scheduler.prepared.instance, times, modes, earlier):
+        found = [s for own in tier if (s := scheduler.attempt(own).schedule) is not None]
+        if found:
+            return completed(scheduler.prepared, min(found, key=distance))
+    return None
+
+
+def _keepable(project: Project, old: Schedule, modes: Array, latest: int) -> Solution:
+    """The old periods of the activities that break no rule by themselves."""
+    sound = placed_by_own_rules(project, old) if latest < 2**31 else set()
+    rows = []
+    for activity, mode in zip(project.activities, modes.tolist(), strict=True):
+        if activity.name in sound and mode != ANY:
+            entry = old[activity.name]
+            rows.append((mode, entry.start, [t for own in entry.segments for t in range(*own)]))
+        else:
+            rows.append((ANY, 0, []))
+    return solution_of(rows)
+
+
+def _tiers(
+    instance: Instance, times: Array, modes: Array, earlier: Solution
+) -> Iterator[list[ActivityList]]:
+    """`times` has NEVER for an activity without an old start."""
+    shortest = per_activity(instance, np.minimum, instance.modes["duration"])
+    durations = np.where(modes == ANY, shortest, instance.modes["duration"][modes])
+    anything, known = np.full(len(times), ANY), times < NEVER
+    starts = np.where(known, np.floor(times + 0.5), ANY).astype(np.int64)
+    # A new activity is listed in time for its successors, and a mode should end in time for them.
+    no_limit = np.full(len(times), float(NEVER))
+    dues = _latest_finishes(instance, durations, no_limit, times)
+    ranks = np.where(known, times, dues - durations)
+    last_end = (times + durations)[known].max(initial=0)
+    dues = np.minimum(np.minimum(dues, last_end), instance.activities["deadline"]).astype(np.int64)
+    shifted = ActivityList(ranks, modes, starts, anything, earlier)
+    yield [shifted, shifted._replace(reserves=True), shifted._replace(dues=dues)]
+
+    deadlines = instance.activities["deadline"].astype(np.float64)
+    urgent = _latest_finishes(instance, durations, deadlines, no_limit) - durations
+    stays = (earlier.mode != ANY) & (earlier.finish <= urgent + durations)
+    earlier = earlier._replace(mode=np.where(stays, earlier.mode, ANY))
+    ranks, starts = np.minimum(ranks, urgent), np.minimum(starts, urgent).astype(np.int64)
+    yield [ActivityList(ranks, modes, np.maximum(starts, ANY), anything, earlier)]
+
+    for order in (ranks, np.lexsort((ranks, np.minimum(urgent, NEVER // 2))).argsort()):
+        yield [ActivityList(order, own, anything, anything) for own in (modes, anything)]
+
+
+def _latest_finishes(instance: Instance, durations: Array, limits: Array, starts: Array) -> Array:
+    """The backward pass from `limits`. An activity with a time in `starts` is held to that."""
+    finishes, lengths, held = limits.tolist(), durations.tolist(), starts.tolist()
+    links = instance.outgoing.tolist()
+    firsts, ends = (instance.activities[name].tolist() for name in ("first_out", "end_out"))
+    for index in instance.order[::-1].tolist():
+        for other, lag, to_finish, from_start in links[firsts[index] : ends[index]]:
+            start = held[other] if held[other] < NEVER else finishes[other] - lengths[other]
+            time = start + to_finish * lengths[other] - lag + from_start * lengths[index]
+            finishes[index] = min(finishes[index], time)
+    return np.array(finishes, np.float64)
