@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from splitplan.common.checks import choice, items, real, shown
+from splitplan.common.checks import choice, items, real, shown, whole
 from splitplan.common.errors import InputError, located, suggest
 from splitplan.common.text import distinct
 from splitplan.engine import registry
@@ -31,6 +31,8 @@ class Contender(NamedTuple):
     cold: bool = False
     #: The heuristic that makes its warm start, as solve() takes it.
     start: str | None = None
+    #: Its own, in place of the benchmark's.
+    seed: int | None = None
     portable: Portable | None = None
 
     @property
@@ -84,6 +86,7 @@ def _engine(label: object, time_limit: float) -> Contender:
         pairs, start = _split_off_start(name, [part for part in parts if "=" in part])
         options = parse_options(pairs)
         seconds = real(options.pop("time_limit", time_limit), "time_limit")
+        seed = whole(options.pop("seed"), "seed", 2**31 - 1) if "seed" in options else None
         if name not in PEERS:
             registry.chosen(name).settings(options)
         for key in options.keys() - {"python"} if name in PEERS else ():
@@ -91,7 +94,7 @@ def _engine(label: object, time_limit: float) -> Contender:
         if start and "cold" in parts:
             raise InputError("a run is cold or has a start, not both.")
     return Contender(
-        label.strip(), name, seconds, options, "alone" in parts, "cold" in parts, start
+        label.strip(), name, seconds, options, "alone" in parts, "cold" in parts, start, seed
     )
 
 

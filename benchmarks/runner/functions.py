@@ -16,8 +16,8 @@ from splitplan.verifier.rules import violations
 
 from .contenders import Function
 
-#: As solve() may pass its time limit by.
-_GRACE_SECONDS = 1
+#: An overrun is noted from this share of the limit on, held between the two times.
+_GRACE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 0.2, 1
 
 
 def solve_with_function(
@@ -29,8 +29,8 @@ def solve_with_function(
     """
     from splitplan.solver.activity_lists import make_list_scheduling_ready
 
-    # As for our own engines, loading is not timed. Most such functions call decode().
-    make_list_scheduling_ready(traits_of(project))
+    # As for our own engines, loading is not timed. Most such functions call decode() or repair().
+    make_list_scheduling_ready(traits_of(project), repairs=True)
     arguments = {}
     with suppress(TypeError, ValueError):  # Not all that can be called has a signature.
         wanted = list(inspect.signature(function).parameters)[1:]
@@ -46,7 +46,8 @@ def solve_with_function(
         if is_start_times(answer):
             raise InputError("start times are no schedule. repair(project, starts) makes one.")
         schedule = schedule_in(answer)
-    late = seconds > settings["time_limit"] + _GRACE_SECONDS
+    grace = min(max(_LEAST_SECONDS, _GRACE * settings["time_limit"]), _MOST_SECONDS)
+    late = seconds > settings["time_limit"] + grace
     notes = [f"it took {seconds:.1f} s, past the limit of {settings['time_limit']:g} s."] * late
     common: dict[str, Any] = {
         "lower_bound": 0,

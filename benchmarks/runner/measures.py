@@ -28,6 +28,12 @@ def lender(row: Row, credit: str) -> str | None:
     return None if is_portfolio and f"start={source}" not in parts else source
 
 
+def marked(engine: str, rows: Iterable[Row]) -> str:
+    """An engine's name, with a star if it has borrowed a schedule or a bound in any of the rows."""
+    own = (row for row in rows if row["engine"] == engine)
+    return engine + "*" * any(lender(row, "found_by") or lender(row, "bound_by") for row in own)
+
+
 def steps(row: Row) -> list[tuple[float, int]]:
     """Each improvement's time and makespan."""
     pairs = (step.split(":") for step in (row["trace"] or "").split())

@@ -36,7 +36,7 @@ def figure_of(rows: list[Row], kinds: Sequence[str]) -> "Figure":
     has_names = not {"integral", "wins"}.isdisjoint(kinds)
     longest = max(map(len, engines), default=0)
     width = max(5.2, 3.6 + 0.07 * longest * has_names)
-    per_line = max(1, int(width * columns // (0.8 + 0.075 * longest)))
+    per_line = max(1, int(width * columns // (1.4 + 0.075 * longest)))
     height = max(3.6, 1.4 + 0.3 * len(engines) * has_names)
     figure = new_figure(width * columns, height * lines + 0.25 * -(-len(engines) // per_line))
     for position, (kind, name, own) in enumerate(panels, 1):
@@ -48,7 +48,8 @@ def figure_of(rows: list[Row], kinds: Sequence[str]) -> "Figure":
         from matplotlib.lines import Line2D
 
         handles = [Line2D([], [], **styles[engine]) for engine in engines]
-        labels = [literal(engine) for engine in engines]
+        solvers = {row["engine"] for row in rows if row["makespan"] is not None}
+        labels = [_label(e, rows) + " (no schedule)" * (e not in solvers) for e in engines]
         figure.legend(
             handles,
             labels,
@@ -58,8 +59,15 @@ def figure_of(rows: list[Row], kinds: Sequence[str]) -> "Figure":
             fontsize="small",
             handlelength=3,
         )
+    if any(measures.marked(engine, rows) != engine for engine in engines):
+        note = "* with schedules or bounds from a warm start, a helper or the last pass"
+        figure.suptitle(note, fontsize="small", color="0.3")
     add_fallback_fonts(figure)
     return figure
+
+
+def _label(engine: str, rows: list[Row]) -> str:
+    return literal(measures.marked(engine, rows))
 
 
 def _plain_log_axis(axes: "Axes") -> None:
@@ -149,10 +157,10 @@ def _integrals(axes: "Axes", rows: list[Row], styles: Styles) -> None:
         padding=3,
         fontsize="small",
     )
-    axes.set_yticks(range(len(means)), [literal(engine) for engine in means], fontsize="small")
+    axes.set_yticks(range(len(means)), [_label(engine, rows) for engine in means], fontsize="small")
     axes.invert_yaxis()
     axes.margins(x=0.2)
-    axes.set_xlabel(f"mean over {measures.time_span(rows):g} s; less is better")
+    axes.set_xlabel(f"mean, in seconds of at most {measures.time_span(rows):g}; less is better")
 
 
 def _wins(axes: "Axes", rows: list[Row], styles: Styles) -> None:
@@ -173,7 +181,9 @@ def _wins(axes: "Axes", rows: list[Row], styles: Styles) -> None:
     # The scale is wider than the values, which keeps the colours light enough for black text.
     axes.imshow(lead, cmap="RdBu", vmin=-2, vmax=2, aspect="auto")
     axes.set_yticks(
-        range(len(place)), [literal(f"{e} ({k + 1})") for e, k in place.items()], fontsize="small"
+        range(len(place)),
+        [f"{_label(e, rows)} ({k + 1})" for e, k in place.items()],
+        fontsize="small",
     )
     axes.set_xticks(range(len(place)), [f"({k + 1})" for k in place.values()], fontsize="small")
     axes.set_xlabel("projects on which the row is shorter : longer")

@@ -1,5 +1,6 @@
 """The outcome of a benchmark, as users hold it."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -97,14 +98,18 @@ def read_report(path: PathLike) -> Report:
 
     Returns:
         A `Report`. If an engine was run with several seeds, limits or numbers of workers, the
-        report tells those apart by adding them to its name.
+        report tells those apart by adding them to its name. A project that was run in several
+        forms, as under two splitting policies, has each one's digest added to its name.
 
     Raises:
         InputError: The file cannot be read, or is not a benchmark's.
     """
-    rows = list(
-        {tuple(row[name] for name in KEY): row for row in read_rows(as_path(path), LAYOUT)}.values()
-    )
+    stored = read_rows(as_path(path), LAYOUT)
+    rows = list({tuple(row[name] for name in (*KEY, "digest")): row for row in stored}.values())
+    digests = Counter(own[:2] for own in {(r["set"], r["instance"], r["digest"]) for r in rows})
+    for row in rows:
+        if digests[row["set"], row["instance"]] > 1:
+            row["instance"] += f" ({row['digest']})"
     for engine, own in measures.grouped(rows, "engine").items():
         varied = [
             name for name in ("time_limit", "workers", "seed") if len({r[name] for r in own}) > 1

@@ -88,7 +88,11 @@ def benchmark(
     selection = Selection(splitting, budgets, size, sample_seed, above_critical_path)
     found = cases([paths] if isinstance(paths, str | OsPath | Project) else paths, selection)
     threads, seed = worker_count(workers), whole(seed, "seed", 2**31 - 1)
-    runs = [_Run(case, own, threads, seed) for case in found for own in compared]
+    runs = [
+        _Run(case, own, threads, seed if own.seed is None else own.seed)
+        for case in found
+        for own in compared
+    ]
 
     log = RunLog(None if output is None else as_path(output), LAYOUT)
     keys, where = [[run.key()] for run in runs], Where(executor, scheduler, jobs)

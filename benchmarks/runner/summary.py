@@ -112,6 +112,12 @@ def _caveats(rows: list[Row]) -> Iterator[str]:
     yield from notes if len(notes) <= 10 else [*notes[:8], f"... and {len(notes) - 8} more."]
     if any(len({row["makespan"] is None for row in own}) > 1 for *_, own in _groups(rows)):
         yield "Means are over the runs with a schedule. The primal integral and wins count all."
+    for name, of_set in grouped(rows, "set").items():
+        projects = {
+            frozenset(r["instance"] for r in own) for own in grouped(of_set, "engine").values()
+        }
+        if len(projects) > 1:
+            yield f"On {name} the engines did not all run the same projects."
     if len({row.get("version") for row in rows}) > 1:
         yield "These rows come from more than one version of the code."
     if any(row["makespan"] is not None and row.get("found_by") is None for row in rows):
@@ -152,7 +158,10 @@ def _wins_table(name: str, rows: list[Row]) -> Iterator[str]:
         yield f"Wins and losses on {name}: projects on which the row is shorter : longer"
         table = [("", *(f"({k})" for k in range(1, len(engines) + 1)))]
         table += [
-            (f"({k}) {engine}", *(scores.get((engine, other), "") for other in engines))
+            (
+                f"({k}) {measures.marked(engine, rows)}",
+                *(scores.get((engine, other), "") for other in engines),
+            )
             for k, engine in enumerate(engines, 1)
         ]
         yield aligned(table)

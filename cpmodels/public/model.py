@@ -198,6 +198,23 @@ class Model(BuiltModel):
             self._solver = solver
             if not has_objective:
                 findings.raise_bound(0)
+        elif findings.stats.get("start_accepted"):
+            self._offer_hint(findings)
+
+    def _offer_hint(self, findings: Findings) -> None:
+        """CP-SAT found the hint complete and feasible, but stopped before it reported it."""
+        proto = self.model.proto
+        values = dict(zip(proto.solution_hint.vars, proto.solution_hint.values, strict=True))
+
+        def at(index: int) -> int:
+            return values[index] if index >= 0 else 1 - values[-index - 1]
+
+        is_float, value = proto.has_floating_point_objective(), 0.0
+        if is_float or proto.has_objective():
+            own = proto.floating_point_objective if is_float else proto.objective
+            value = own.offset + sum(k * at(v) for v, k in zip(own.vars, own.coeffs, strict=True))
+            value *= 1 if is_float else proto.objective.scaling_factor or 1
+        findings.offer(self._built.solution(lambda variable: at(variable.index)), value)
 
     def value(self, expression: Any) -> int:
         """The value of an expression in the solution of the last `solve`.
@@ -206,7 +223,7 @@ class Model(BuiltModel):
             expression: One of this model's, or a variable of your own, made before that solve.
         """
         if self._solver is None:
-            raise InputError("there is no solution to read: solve() has not found one.")
+            raise InputError("there is no solution to read: CP-SAT has not reported one.")
         if len(self._solver.response_proto.solution) < len(self.model.proto.variables):
             raise InputError(
                 "the model has gained variables since it was solved. Ask for its expressions "

@@ -1,41 +1,22 @@
-"""The `list` helper: one pass of the serial scheme (Kelley 1963) along a given activity list.
-
-With start times it is right-shift repair: each activity stays where it was if it still can, and
-otherwise takes the earliest place from its old start on.
-"""
+"""The `list` helper: the schedule of a given activity list, for decode() and repair()."""
 
 import heapq
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from splitplan.arrays.activity_list import ANY, ActivityList
+from splitplan.arrays.activity_list import ANY, ActivityList, Aims
 from splitplan.arrays.energy import energy_of
 from splitplan.arrays.features import Feature, Traits
-from splitplan.arrays.instance import NEVER, Instance, best_modes, horizon_of
-from splitplan.common.compiler import Array, by_reference, compiled, inlined
+from splitplan.arrays.instance import Instance, best_modes
+from splitplan.common.compiler import Array
 from splitplan.engine.context import EngineContext
 from splitplan.engine.warm_up import WarmUp, warm_up
 
-from . import mode_choice
-from .mode_choice import ModeChoice, affordable, switch
-from .partial_schedule import PartialSchedule, new_partial, solution_from
-from .serial import book, earliest_ends, find_placement, holds_parts
-
-
-@by_reference
-class _Pass(NamedTuple):
-    order: Array
-    starts: Array
-    dues: Array
-    #: By mode: its work, as a share of a period's capacity.
-    weights: Array
-    #: By activity: whether its mode is settled, whether its placement holds earlier periods that
-    #: it may keep, and whether those are booked.
-    is_fixed: Array
-    may_keep: Array
-    is_booked: Array
+from . import mode_choice, nearest
+from .list_pass import WISH, Pass, place_all
+from .partial_schedule import new_partial, solution_from
 
 
 def run(context: EngineContext) -> None:
@@ -43,15 +24,26 @@ def run(context: EngineContext) -> None:
 
 
 def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
-    return [_compile_pass] + [mode_choice.compile_budget_repair] * (
-        Feature.BUDGETS in traits.features
-    )
+    """With the option `aims`, the lists will have some."""
+    needed = {
+        _compile_pass: True,
+        _compile_search: options.get("aims", False),
+        mode_choice.compile_budget_repair: Feature.BUDGETS in traits.features,
+    }
+    return [own for own, is_needed in needed.items() if is_needed]
 
 
 @warm_up(seconds=2)
 def _compile_pass(context: EngineContext) -> None:
     anything = np.full(len(context.instance.activities), ANY)
     _schedule(context, ActivityList(anything, anything, anything, anything))
+
+
+@warm_up(seconds=1.5)
+def _compile_search(context: EngineContext) -> None:
+    anything = np.full(len(context.instance.activities), ANY)
+    aims = Aims(anything, anything)
+    _schedule(context, ActivityList(anything, anything, anything, anything, aims=aims))
 
 
 def _schedule(context: EngineContext, given: ActivityList) -> None:
@@ -64,18 +56,17 @@ def _schedule(context: EngineContext, given: ActivityList) -> None:
     if choice is None:
         return
     leader, granted = instance.activities["leader"], choice.modes == given.modes
-    has_periods = given.earlier is not None and given.earlier.mode == choice.modes
-    state = _Pass(
-        order=_precedence_feasible(instance, given.ranks),
-        starts=np.ascontiguousarray(given.starts, np.int64),
-        dues=np.ascontiguousarray(given.dues, np.int64),
-        weights=weights,
-        is_fixed=np.bincount(leader, granted)[leader] > 0,
-        may_keep=granted & has_periods,
-        is_booked=np.zeros(len(leader), np.bool_),
-    )
-    partial = new_partial(instance, given.earlier)
-    if _place_all(instance, partial, choice, state, given.reserves, horizon_of(instance)):
+    is_open = np.bincount(leader, granted)[leader] == 0
+    wishes = np.zeros(len(leader), WISH)
+    wishes["start"], wishes["due"], wishes["is_fixed"] = given.starts, given.dues, ~is_open
+    wishes["keeps"] = granted & (given.earlier is not None and given.earlier.mode == choice.modes)
+    wishes["reserves"] = given.reserves
+    state = Pass(_precedence_feasible(instance, given.ranks), wishes, weights)
+    earlier = new_partial(instance, given.earlier)
+    partial = earlier._replace(placements=earlier.placements.copy(), periods=earlier.periods.copy())
+    if place_all(instance, partial, earlier, choice, state):
+        if given.aims is not None:
+            nearest.improve(instance, (partial, earlier), choice, state, given.aims, is_open)
         context.offer(solution_from(partial.placements, partial.periods))
 
 
@@ -94,81 +85,3 @@ def _precedence_feasible(instance: Instance, ranks: Array) -> Array:
             if not waiting[other]:
                 heapq.heappush(eligible, keys[other])
     return np.array(order, np.int64)
-
-
-@compiled
-def _place_all(
-    instance: Instance,
-    partial: PartialSchedule,
-    choice: ModeChoice,
-    state: _Pass,
-    reserves: bool,
-    horizon: int,
-) -> bool:
-    """Returns whether everything has found a place within the horizon."""
-    for index in state.order:
-        if reserves and state.may_keep[index] and _still_fits(partial, index, horizon):
-            book(partial, index, 1, 0)
-            state.is_booked[index] = True
-    for index in state.order:
-        placement = partial.placements[index]
-        if state.is_booked[index]:
-            book(partial, index, -1, 0)
-        start, finish = earliest_ends(instance, partial, index)
-        stays = state.may_keep[index] and placement.start >= start and placement.finish >= finish
-        if not (stays and _still_fits(partial, index, horizon)):
-            start = max(start, state.starts[index])
-            mode = choice.modes[index]
-            if not state.is_fixed[index]:
-                mode = _choose_mode(instance, partial, choice, state, index, (start, finish))
-            if not find_placement(instance, partial, mode, start, finish, horizon):
-                return False
-        book(partial, index, 1, 0)
-    return True
-
-
-@inlined
-def _still_fits(partial: PartialSchedule, index: int, horizon: int) -> bool:
-    """Whether the capacity left holds the periods that an activity has listed."""
-    placement = partial.placements[index]
-    if placement.finish > horizon:
-        return False
-    parts = 0
-    for position in range(placement.slot, placement.slot + placement.count):
-        time = partial.periods[position]
-        parts = parts + 1 if parts and partial.periods[position - 1] == time else 1
-        if not holds_parts(partial, partial.remaining, placement.mode, time, parts):
-            return False
-    return True
-
-
-@inlined
-def _choose_mode(
-    instance: Instance,
-    partial: PartialSchedule,
-    choice: ModeChoice,
-    state: _Pass,
-    index: int,
-    earliest: tuple[int, int],
-) -> int:
-    """Settle the mode of an activity and of its group, within the budgets.
-
-    It is the one that starts nearest its wanted start, then ends least past its due time, and
-    then is lightest.
-    """
-    activity, placement = instance.activities[index], partial.placements[index]
-    best, chosen = (NEVER, NEVER, 0.0), choice.modes[index]
-    for mode in range(activity.first_mode, activity.end_mode):
-        if affordable(instance, choice, mode) and find_placement(
-            instance, partial, mode, earliest[0], earliest[1], partial.remaining.shape[1]
-        ):
-            delay = 0 if state.starts[index] == ANY else placement.start - earliest[0]
-            rank = (delay, max(0, placement.finish - state.dues[index]), state.weights[mode])
-            if rank < best:
-                best, chosen = rank, mode
-    switch(instance, choice, chosen)
-    member = activity.next_member
-    while member != index:
-        state.is_fixed[member] = True
-        member = instance.activities[member].next_member
-    return chosen

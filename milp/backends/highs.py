@@ -86,6 +86,8 @@ def check_options(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if highs.getOptionType(name)[0] != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS has no option {shown(name)}. {suggest(name, known)}")
+        if name == "solve_relaxation":
+            raise InputError("a relaxation has no schedule. relaxation() gives its bound.")
         if name in ("log_file", "output_flag"):
             continue  # Setting these would write at once.
         is_plain = isinstance(value, bool | int | float | str)

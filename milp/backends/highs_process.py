@@ -47,7 +47,7 @@ def run(request: dict[str, Any], report: Report, must_stop: Callable[[], bool]) 
     highs = new_highs(request["options"] | ({} if wants_console else listening), must_stop)
     if highs.passModel(_model(request["model"])) == highspy.HighsStatus.kError:
         return report(("error", "it refused the model"))
-    progress = _Progress(report)
+    progress = _Progress(report, start)
     if start is not None:
         solution = highspy.HighsSolution()
         solution.col_value = start
@@ -114,8 +114,8 @@ def _whole_start(request: dict[str, Any], must_stop: Callable[[], bool]) -> list
 class _Progress:
     """Reports the bound when it rises, and the nodes now and then."""
 
-    def __init__(self, report: Report) -> None:
-        self._report = report
+    def __init__(self, report: Report, start: list[float] | None) -> None:
+        self._report, self._start = report, start
         self._bound, self._counted_at = -math.inf, -math.inf
 
     def note(self, bound: float, nodes: int, is_last: bool = False) -> None:
@@ -131,6 +131,8 @@ class _Progress:
     def read_log(self, line: str) -> None:
         if "Assessing feasibility of MIP solution" in line:
             self._report(("stats", {"start_accepted": ": feasible" in line}))
+            if ": feasible" in line:  # HiGHS itself reports it only after presolve.
+                self._report(("solution", self._start))
 
 
 def _exit_with_the_parent() -> None:

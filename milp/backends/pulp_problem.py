@@ -2,7 +2,9 @@
 
 import math
 import tempfile
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +79,22 @@ class PulpProblem:
         if math.isfinite(row.most):
             yield total <= row.most
 
+    def checked_variables(self) -> list[Any]:
+        """All that the problem has, the user's too. Solvers tell them apart by their names."""
+        variables = list(self.problem.variables())
+        for name, count in Counter(variable.name for variable in variables).most_common(1):
+            if count > 1:
+                raise InputError(f'two variables of the problem are named "{name}". Rename yours.')
+        return variables
+
+    def settle(self, values_of: Callable[[Callable[[int], int]], dict[int, int]]) -> None:
+        """If the variables hold a solution, give some of them the values that follow from it."""
+        if self.variables[self.program.objective].varValue is not None:
+            with suppress(StopIteration):  # They hold no schedule.
+                new = values_of(lambda column: round(self.variables[column].varValue or 0))
+                for column, value in new.items():
+                    self.variables[column].varValue = value
+
     def start(self) -> dict[str, int]:
         """The warm start's value of each of the program's variables, by name. Empty without one."""
         if self.program.data.start is None:
@@ -90,6 +108,7 @@ class PulpProblem:
     def write(self, path: Path) -> None:
         """Write the problem in the format that the extension shows, after its legend."""
         check_model_path(path)
+        self.checked_variables()
         is_lp, problem = path.suffix.lower() == ".lp", self.problem
         remarks = [f"splitplan: the schedules that end by time {self.program.data.horizon}."]
         if problem.objective is not None and problem.objective.constant:
@@ -107,10 +126,27 @@ class PulpProblem:
             if is_lp:
                 problem.writeLP(str(draft), max_length=255)
             else:
-                problem.writeMPS(str(draft), mpsSense=pulp.LpMinimize)
+                with minimising(problem):
+                    problem.writeMPS(str(draft))
             # PuLP reads the sense back from the first line.
             first, newline, rest = draft.read_bytes().partition(b"\n")
             replace_file(path, first + newline + header.encode() + rest)
+
+
+@contextmanager
+def minimising(problem: Any) -> Iterator[None]:
+    """For a while, turn a maximisation into the minimisation of its negative.
+
+    CBC 2.10 calls a poor start optimal when it maximises. And PuLP's own `mpsSense` negates the
+    objective in version 3, but not in version 4.
+    """
+    objective, sense = problem.objective, problem.sense
+    if sense == pulp.LpMaximize and objective is not None:
+        problem.objective, problem.sense = -objective, pulp.LpMinimize
+    try:
+        yield
+    finally:
+        problem.objective, problem.sense = objective, sense
 
 
 def check_model_path(path: Path) -> None:

@@ -18,13 +18,15 @@ from splitplan.common.files import replace_file
 from splitplan.engine.context import EngineContext
 from splitplan.engine.stop import Stop
 
-from .pulp_problem import PulpProblem
+from .pulp_problem import PulpProblem, minimising
 from .trust import doubt_of, withhold_proof
 
 #: A run that took more than this share of its time limit may have been stopped by it.
 _SURELY_IN_TIME = 0.9
 #: After the stop, a solver's process has this long to hand in its schedule.
 _SECONDS_TO_ANSWER = 0.3
+#: PuLP's status, in both versions.
+_UNBOUNDED = -2
 
 
 #: The relative gap at which these stop unless told otherwise. For the other known solvers it is 0.
@@ -102,7 +104,7 @@ def run(problem: Any, solver: Any, stop: Stop, has_start: bool, log: str | None)
     seconds = min(stop.remaining, solver.timeLimit or math.inf)
     solver.timeLimit = max(1, math.floor(seconds)) if math.isfinite(seconds) else None
     began = stop.elapsed
-    with _killed_if_overdue(solver, stop):
+    with _killed_if_overdue(solver, stop), minimising(problem):
         found, optimal, infeasible = _outcome(problem, problem.solve(solver))
     # Some solvers call a run that ran out of time optimal, or infeasible.
     finished = stop.elapsed - began < _SURELY_IN_TIME * (solver.timeLimit or math.inf)
@@ -152,13 +154,17 @@ def _killed_if_overdue(solver: Any, stop: Stop) -> Iterator[None]:
     with folder as solver.tmpDir, stop.calling(kill):
         try:
             yield
-        except pulp.PulpSolverError:
+        except pulp.PulpSolverError as error:
             stop.check()
-            raise
+            raise RuntimeError(
+                f"{type(solver).__name__} crashed or did not start: {error}"
+            ) from None
 
 
 def _outcome(problem: Any, returned: Any) -> tuple[bool, bool, bool]:
     """Whether the solver has a solution, calls it optimal, or calls the problem infeasible."""
+    if getattr(returned, "status", returned) == _UNBOUNDED:
+        raise RuntimeError("the solver calls the objective unbounded")
     if hasattr(returned, "has_solution"):  # PuLP 4
         return returned.has_solution, returned.status == 1, returned.status == -1
     # PuLP 3's `status` says "Optimal" after a time limit; `sol_status` tells the two apart.

@@ -54,7 +54,8 @@ def start_format(path: Path, solver: str | None = None) -> str:
         return choice(solver, "format of a MIP start", _FORMATS)
     if path.suffix.lower() not in _BY_EXTENSION:
         raise InputError(
-            f'{path}: a MIP start is written as ".sol" for HiGHS and SCIP, or as ".mst" for Gurobi.'
+            f'{path}: a MIP start is ".sol" for HiGHS and SCIP, or ".mst" for Gurobi. '
+            'For any other file name the solver, as in write_start(path, "cbc") or --mip-start-for.'
         )
     return _BY_EXTENSION[path.suffix.lower()]
 

@@ -23,7 +23,7 @@ from splitplan.arrays.labels import Legend, Name
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.engine.stop import Stop
 
-from .program import INFINITY, ONE, Program, Terms, plus, scaled
+from .program import INFINITY, ONE, Program, Terms, Value, plus, scaled
 
 
 class CorrectedProgram(Program):
@@ -152,6 +152,9 @@ class CorrectedProgram(Program):
                 self.row(finishing, [(last, 1), (first, -1), *plus(no_work, big)], most=big - 1)
         return [(first, 1), (ONE, -1)], [(last, 1)]
 
+    def _values_of_ends(self, activity: ActivityData, start: int, finish: int) -> dict[int, int]:
+        return {self._firsts[activity.index]: start + 1, self._lasts[activity.index]: finish}
+
     def _period_of_work(self, name: Name, kind: str, activity: ActivityData, hint: int) -> Terms:
         """Some period in which an activity works, counted from 1; or 0 if it is a milestone."""
         columns = {}
@@ -164,8 +167,8 @@ class CorrectedProgram(Program):
         return [(column, period + 1) for period, column in columns.items()]
 
     def _placement(
-        self, activity: ActivityData, position: int, values: list[int]
+        self, activity: ActivityData, position: int, value: Value
     ) -> tuple[int, list[int]]:
         works = self._works[activity.index][position]
-        periods = [period - 1 for period, column in works.items() if values[column]]
-        return values[self._firsts[activity.index]] - 1, periods
+        periods = [period - 1 for period, column in works.items() if value(column)]
+        return value(self._firsts[activity.index]) - 1, periods

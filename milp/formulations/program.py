@@ -1,7 +1,7 @@
 """A mixed-integer program as plain lists, which both HiGHS and PuLP are built from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar, NamedTuple
 
 from splitplan.arrays.digits import Term, digit_rows
@@ -17,6 +17,8 @@ ZERO, ONE = -1, -2
 _LARGEST_COEFFICIENT = 10_000
 #: (column, coefficient)
 Terms = Iterable[tuple[int, int]]
+#: Gives a column's value in a solution.
+Value = Callable[[int], int]
 #: The terms that count how often a resource is used, and the amount of each use.
 Use = tuple[list[tuple[int, int]], int]
 
@@ -196,18 +198,34 @@ class Program(ABC):
 
     def solution(self, values: Sequence[float]) -> Solution:
         """The schedule in a solution."""
-        whole = [round(value) for value in values]
-        rows = []
-        for activity in self.data.activities:
-            chosen = [whole[column] for column in self.chosen[activity.index]]
-            position = chosen.index(max(chosen))
-            rows.append(
-                (activity.modes[position].index, *self._placement(activity, position, whole))
-            )
-        return solution_of(rows)
+        value = [round(own) for own in values].__getitem__
+        return solution_of([self._row_of(activity, value) for activity in self.data.activities])
+
+    def _row_of(self, activity: ActivityData, value: Value) -> tuple[int, int, list[int]]:
+        chosen = [value(column) for column in self.chosen[activity.index]]
+        position = chosen.index(max(chosen))
+        return activity.modes[position].index, *self._placement(activity, position, value)
+
+    def values_of_ends(self, index: int, value: Value) -> dict[int, int]:
+        """What the columns of `ends` are in a solution that was found before they were exact."""
+        activity = self.data.activities[index]
+        own = solution_of([self._row_of(activity, value)])
+        return self._values_of_ends(activity, int(own.start[0]), int(own.finish[0]))
+
+    def value_of_makespan(self, value: Value) -> dict[int, int]:
+        """The same for `makespan`, which asks for the ends of the last activities."""
+        whole = solution_of([self._row_of(activity, value) for activity in self.data.activities])
+        values = {self.objective: whole.makespan + self.offset}
+        for index in self._ends:
+            values |= self.values_of_ends(index, value)
+        return values
+
+    @abstractmethod
+    def _values_of_ends(self, activity: ActivityData, start: int, finish: int) -> dict[int, int]:
+        """By column."""
 
     @abstractmethod
     def _placement(
-        self, activity: ActivityData, position: int, values: list[int]
+        self, activity: ActivityData, position: int, value: Value
     ) -> tuple[int, list[int]]:
         """An activity's start and periods in a solution."""

@@ -29,7 +29,7 @@ from splitplan.arrays.labels import Legend, Name
 from splitplan.arrays.model_input import ActivityData, ModeData, ModelInput, parts_of
 from splitplan.engine.stop import Stop
 
-from .program import ONE, ZERO, Program, Terms, Use, plus, scaled
+from .program import ONE, ZERO, Program, Terms, Use, Value, plus, scaled
 
 
 class _Steps(NamedTuple):
@@ -95,6 +95,8 @@ class TightProgram(Program):
 
     def __init__(self, data: ModelInput, stop: Stop) -> None:
         super().__init__(data, stop)
+        #: The chains of starts that plainly `free` activities have been given since.
+        self._plain_starts: dict[int, _Steps] = {}
         self._runs = [self._activity_data(activity) for activity in data.activities]
         for activity in data.activities:
             self._links(activity)
@@ -336,6 +338,17 @@ class TightProgram(Program):
         starts = [term for run in runs for term in run.start.time()]
         return starts, [term for run in runs for term in run.finish.time()]
 
+    def _values_of_ends(self, activity: ActivityData, start: int, finish: int) -> dict[int, int]:
+        if not activity.is_plainly_free:
+            return {}
+        starts, finishes = self._plain_starts[activity.index], self._runs[activity.index][0].finish
+        return {
+            column: int(time <= t)
+            for time, steps in ((start, starts), (finish, finishes))
+            for t, column in zip(steps.times, steps.columns, strict=True)
+            if column != ONE
+        }
+
     def _plain_finish(self, activity: ActivityData) -> _Steps:
         """It finishes only just after work, unless it is a milestone."""
         finish, no_work = self._runs[activity.index][0].finish, self._milestone_modes(activity)
@@ -349,6 +362,7 @@ class TightProgram(Program):
         """A new chain, which rises with the first work; or for a milestone, with the finish."""
         index, no_work = activity.index, self._milestone_modes(activity)
         start = self._steps(("started_any", index), [*activity.starts], activity.hint.start, ONE)
+        self._plain_starts[index] = start
         finish, name = self._runs[index][0].finish, ("exact_start", index)
         for time in start.times:
             works = self.parts(index, time)
@@ -359,14 +373,14 @@ class TightProgram(Program):
         return start
 
     def _placement(
-        self, activity: ActivityData, position: int, values: list[int]
+        self, activity: ActivityData, position: int, value: Value
     ) -> tuple[int, list[int]]:
         run = self._runs[activity.index][position]
         steps = zip(run.start.times, run.start.columns, strict=True)
-        start = next(time for time, column in steps if column == ONE or values[column])
+        start = next(time for time, column in steps if column == ONE or value(column))
         periods = [
             period
             for period, terms in run.parts.items()
-            for _ in range(sum(sign * values[c] for c, sign in terms if c != ZERO))
+            for _ in range(sum(sign * value(c) for c, sign in terms if c != ZERO))
         ]
         return start, periods

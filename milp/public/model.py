@@ -94,10 +94,14 @@ class Model(BuiltModel):
         return self._current.expression([])
 
     def _makespan(self) -> Any:
-        return self._current.expression(self._program.makespan())
+        rows, makespan = len(self._program.rows), self._current.expression(self._program.makespan())
+        if len(self._program.rows) > rows:
+            self._pulp.settle(self._program.value_of_makespan)
+        return makespan
 
     def _ends(self, index: int) -> tuple[Any, Any]:
         start, finish = map(self._current.expression, self._program.ends(index))
+        self._pulp.settle(partial(self._program.values_of_ends, index))
         return start, finish
 
     def _chosen(self, index: int, position: int) -> Any:

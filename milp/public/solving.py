@@ -1,7 +1,6 @@
 """Solves a PuLP problem that users may have added to, by HiGHS or by their own solver."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,17 +18,18 @@ from ..backends import highs, pulp_solver
 from ..backends.pulp_problem import PulpProblem
 from ..backends.trust import doubt_of, doubt_of_highs, withhold_proof
 
+_TOLERANCE = 1e-7
+
 
 class Solving:
     """One solve of the problem as it is at that moment."""
 
     def __init__(self, problem: Problem, model: PulpProblem, log: str | None) -> None:
         self._model, self._log = model, log
-        self._variables = list(model.problem.variables())
+        self._variables = model.checked_variables()
         self._columns = {variable.name: k for k, variable in enumerate(self._variables)}
-        if len(self._columns) < len(self._variables):
-            twice = Counter(variable.name for variable in self._variables).most_common(1)[0][0]
-            raise InputError(f'two variables of the problem are named "{twice}". Rename yours.')
+        #: The values of the best solution, by name.
+        self._best: dict[str, float] = {}
         objective = model.problem.objective
         terms = [] if objective is None else [(v, k) for v, k in objective.items() if k]
         self._costs = {variable.name: float(k) for variable, k in terms}
@@ -60,30 +60,32 @@ class Solving:
                 note = findings.note_root if kind == "root" else findings.raise_bound
                 note(self._sign * value + self._constant)
 
+        self._take_start()
         model = self._for_highs({name: self._sign * k for name, k in self._costs.items()}, stop)
         findings.stats["nonzeros"] = len(model["index_"])
         start = {self._columns[name]: value for name, value in self._model.start().items()}
         options = {**usual, "mip_abs_gap": 0.99 if self._is_whole else 1e-7, **given}
-        for variable in self._variables:
-            variable.varValue = None
         try:
             highs.run({"model": model, "start": start, "options": options}, stop, take, self._log)
         finally:
             self._note_log(None if self._log is None else highs.why_no_log(self._log))
 
     def by_pulp(self, solver: Any, stop: Stop) -> None:
-        """The variables may hold an earlier solution, so the warm start is put back first."""
+        """The solver leaves its solution in the variables, even if that is worse than the start."""
         findings, start = self.findings, self._model.start()
         if doubt := doubt_of(solver):
             withhold_proof(findings.stats, doubt)
+        self._take_start()
         for variable in self._variables:
             variable.varValue = start.get(variable.name)
         try:
             outcome = pulp_solver.run(self._model.problem, solver, stop, bool(start), self._log)
+            values = [variable.varValue or 0 for variable in self._variables]
         finally:
+            self._enter_best()
             self._note_log(None if self._log is None else pulp_solver.why_no_log(solver, self._log))
         if outcome.found:
-            objective = self._offer([variable.varValue or 0 for variable in self._variables])
+            objective = self._offer(values)
             if outcome.slack is not None:
                 findings.raise_bound(objective - self._sign * outcome.slack)
         elif outcome.infeasible:
@@ -114,18 +116,33 @@ class Solving:
         objective = self._constant + sum(k * by_name[name] for name, k in self._costs.items())
         ours = [by_name.get(v.name, v.lowBound) for v in self._model.variables]
         if self.findings.offer(self._model.program.solution(ours), objective):
-            for variable in self._variables:
-                variable.varValue = by_name[variable.name]
+            self._best = by_name
+            self._enter_best()
         return objective
+
+    def _enter_best(self) -> None:
+        for variable in self._variables:
+            variable.varValue = self._best.get(variable.name)
+
+    def _take_start(self) -> None:
+        """A whole start that keeps every constraint counts at once: presolve may not end."""
+        start, problem = self._model.start(), self._model.problem
+        if len(start) == len(self._variables) and not _has_sos(problem):
+            self._best = dict(start)
+            self._enter_best()
+            is_valid, self._best = problem.valid(_TOLERANCE), {}
+            if is_valid:
+                self._offer([start[variable.name] for variable in self._variables])
+        self._enter_best()
 
     def _note_log(self, why_none: str | None) -> None:
         if why_none:
-            self.findings.warnings.append(f"no log was written to {self._log}: {why_none}")
+            self.findings.remarks.append(f"no log was written to {self._log}: {why_none}")
 
     def _for_highs(self, costs: Mapping[str, float], stop: Stop) -> dict[str, Any]:
         """The fields of HiGHS's model, which minimises `costs`."""
         problem, variables = self._model.problem, self._variables
-        if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
+        if _has_sos(problem):
             raise InputError("HiGHS has no special ordered sets. Give a solver that has them.")
         constraints, rows = problem.constraints(), []
         for constraint in constraints:
@@ -148,3 +165,7 @@ class Solving:
             "index_": [column for row in rows for column, _ in row],
             "value_": [value for row in rows for _, value in row],
         }
+
+
+def _has_sos(problem: Any) -> bool:
+    return bool(problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2)

@@ -227,3 +227,24 @@ def test_every_plot_and_table_copes_with_few_rows(report, tmp_path):
         assert lengths == {6: [6, 2, 2, 6], 1: [1, 1, 0, 0], 0: [0, 0, 0, 0]}[len(own.rows)]
         assert str(own).startswith("Set")
     assert str(report.to_dataframe()["makespan"].dtype) == "Int64"
+
+
+def test_the_plots_and_the_wins_mark_what_is_borrowed():
+    report = run(single(), "tree:alone,tree:alone:start=mrs")
+    figure = report.plot(kind="all")
+    names = ["tree:alone", "tree:alone:start=mrs*"]
+    assert [text.get_text() for text in figure.legends[0].texts] == names
+    assert [text.get_text() for text in figure.axes[3].get_yticklabels()] == names
+    assert "(2) tree:alone:start=mrs*" in str(report)
+
+
+def test_a_file_with_two_forms_of_a_project_does_not_compare_them(tmp_path):
+    for engine, policy in (("nhsp", "none"), ("mrs", "free")):
+        run(single(), engine, splitting=policy, output=tmp_path / "rows.csv")
+    report = read_report(tmp_path / "rows.csv")
+    assert [own["wins"] + own["ties"] + own["losses"] for own in report.wins()] == [0, 0]
+    assert "did not all run the same projects" in str(report)
+
+
+def test_an_engine_may_have_its_own_seed():
+    assert [row["seed"] for row in run(single(), "mrs,mrs:seed=4", seed=1).rows] == [1, 4]

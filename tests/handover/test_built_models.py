@@ -256,3 +256,26 @@ def test_what_a_model_lacks_is_refused():
         sp.milp.build(single(splitting="breaks"), "corrected")
     with pytest.raises(sp.UnsupportedError, match="periods"):
         sp.cpmodels.build(single(), "units").works("task", 0)
+
+
+@pytest.mark.parametrize("formulation", ["tight", "corrected"])
+def test_an_expression_first_asked_for_after_a_solve_has_its_value(formulation):
+    model = sp.milp.build(sp.read(EXAMPLE), formulation, horizon=22)
+    model.problem.setObjective(model.uses_mode("housing", 1))
+    result = model.solve(60)
+    assert model.makespan.value() == result.makespan
+    for entry in result.schedule:
+        values = model.start(entry.name).value(), model.finish(entry.name).value()
+        assert values == (entry.start, entry.end)
+
+
+def test_a_start_that_is_accepted_is_not_lost_when_the_solver_stops_early(kind):
+    project = busy(12)
+    start = sp.solve(project, "nhsp")
+    model = kind.build(project, horizon=start.makespan + 9, warm_start=start)
+    early = {} if kind.is_milp else {"stop_after_presolve": True}
+    result = model.solve(0 if kind.is_milp else 60, workers=1, **early)
+    assert (result.status, result.schedule) == ("feasible", start.schedule)
+    kind.optimise(-2 * model.start("a5") + 1, -1)
+    result = model.solve(0 if kind.is_milp else 60, workers=1, **early)
+    assert result.stats["objective"] == 1 - 2 * start.schedule["a5"].start

@@ -99,3 +99,11 @@ def test_a_dated_result_as_frames():
     for kind in ("segments", "activities", "people"):
         assert result.to_dataframe(kind)["first_day"].min().date() == result.start_date
     assert len(result.to_dataframe("people")) == sum(len(own.people) for own in result.schedule)
+
+
+def test_links_counted_from_0_are_never_misread():
+    frame = pd.DataFrame({"task": [0, 1, 2], "duration": [1, 2, 3], "predecessors": [[], [0], [1]]})
+    assert links(sp.read(frame)) == {"0": [], "1": ["0"], "2": ["1"]}
+    with pytest.raises(sp.InputError, match="could mean none, or the first row"):
+        sp.read(frame.assign(task=list("abc")))
+    assert links(sp.read(frame.assign(task=list("abc")).rename_axis("ID")))["b"] == ["a"]

@@ -149,6 +149,7 @@ def test_a_users_constraint_and_sense_are_exported(tmp_path, suffix, objective):
     highs = bare_highs(tmp_path / f"model{suffix}")
     highs.run()
     assert round(highs.getObjectiveValue()) == objective
+    assert model.solve().makespan == 9
 
 
 def test_the_relaxation_is_a_bound_and_tight_has_the_better():
@@ -185,6 +186,30 @@ def test_a_users_solver_solves_a_built_model_and_writes_its_log(tmp_path, name):
         assist=False,
     )
     assert all(len((tmp_path / own).read_text()) > 200 for own in ("model.log", "engine.log"))
+
+
+@pytest.mark.parametrize("name", ["COIN_CMD", "PULP_CBC_CMD", "GLPK_CMD", "SCIP_PY"])
+def test_a_users_solver_maximises_from_a_poor_start(name):
+    """CBC, left to maximise by itself, calls the start optimal."""
+    if not hasattr(pulp, name) or not (solver := getattr(pulp, name)(msg=False)).available():
+        pytest.skip(f"PuLP's {name} is not installed")
+    model = sp.milp.build(sp.read(EXAMPLE), horizon=24, warm_start="nhsp")
+    model.problem.setObjective(model.start("housing"))
+    model.problem.sense = pulp.LpMaximize
+    result = model.solve(60, solver)
+    assert (result.status, result.stats["objective"]) == ("optimal", 13)
+    assert model.problem.objective.value() == model.solve(60).stats["objective"] == 13
+
+
+def test_a_variable_of_the_users_with_one_of_our_names_is_refused(tmp_path):
+    model = sp.milp.build(single())
+    if pulp.__version__.startswith("3"):  # PuLP 4 refuses it at once.
+        model.problem += model.problem.add_variable("makespan", 0, 1) <= 1
+        for action in (model.solve, lambda: model.write(tmp_path / "model.lp")):
+            with pytest.raises(sp.InputError, match="Rename yours"):
+                action()
+    with pytest.raises(sp.InputError, match=r"relaxation\(\)"):
+        sp.milp.build(single()).solve(solve_relaxation=True)
 
 
 def test_a_solver_without_a_log_is_said_to_have_none(tmp_path):

@@ -237,3 +237,52 @@ def test_the_command_repairs_an_outdated_result(cli):
     assert refused.code == 2
     assert "--repair" in refused.err
     assert "makespan 6" in cli("solve", "new.json", "--warm-start", "plan.json", "--repair").out
+
+
+def test_modes_are_found_that_keep_the_start_times_of_a_schedule_within_its_budget():
+    """The fast mode can be paid for once, and only the last activity but one needs it."""
+    modes = [(1, {"money": 1}), (3, {})]
+    activities = [
+        sp.Activity(name, modes, before)
+        for name, before in zip("abc", ([], ["a"], ["b"]), strict=True)
+    ]
+    project, times = sp.Project(activities, [("money", 1, (), False)]), {"a": 0, "b": 3, "c": 4}
+    assert [(own.start, own.mode) for own in sp.repair(project, times)] == [(0, 1), (3, 0), (4, 1)]
+
+
+def test_one_gives_way_if_that_keeps_another_from_missing_its_chance():
+    """After period 4 there is only one person until 30, and "b" needs both."""
+
+    def project(first):
+        activities = [sp.Activity("a", [(first, {"x": 1})]), sp.Activity("b", [(2, {"x": 2})])]
+        return sp.Project(activities, [("x", 2, [(4, 30, 1)])], splitting="none")
+
+    assert starts(sp.repair(project(3), sp.decode(project(2), ["a", "b"]))) == {"a": 4, "b": 2}
+
+
+def test_pandas_objects_are_taken():
+    project = sp.read(EXAMPLE).with_splitting("none")
+    result = sp.solve(project)
+    assert sp.verify(project, result.to_dataframe()) == []
+    assert sp.repair(project, result.to_dataframe()) == result.schedule
+    frame = result.to_dataframe("activities")
+    for old in (frame, frame[["activity", "start", "mode"]], frame.set_index("activity")["start"]):
+        assert starts(sp.repair(project, old)) == starts(result.schedule)
+    slow = frame[["activity", "start"]].assign(mode=[1, *[None] * 6])
+    assert sp.repair(project, slow)["specify"].mode == 1
+    with pytest.raises(sp.InputError, match='"activity", "start"'):
+        sp.repair(project, frame[["start"]])
+
+
+def test_people_stay_with_their_activities():
+    def project(last):
+        activities = [sp.Activity(name, [(2, {"dev": 1})]) for name in "abc"]
+        activities.append(sp.Activity("d", [(last, {"dev": 1})], ["a"]))
+        return sp.Project(activities, people=[(name, "dev") for name in "XYZ"])
+
+    for team in permutations("XYZ"):
+        spans = dict(zip("abcd", [(0, 2)] * 3 + [(2, 3)], strict=True))
+        people = dict(zip("abcd", [*team, team[1]], strict=True))
+        old = [sp.Assignment(k, 0, [spans[k]], (), [sp.Shift(people[k], *spans[k])]) for k in spans]
+        assert sp.verify(project(1), old) == []
+        assert {own.name: own.people[0].person for own in sp.repair(project(2), old)} == people

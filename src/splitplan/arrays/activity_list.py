@@ -10,6 +10,13 @@ from .solution import Solution
 ANY = -1
 
 
+class Aims(NamedTuple):
+    """The start and the finish that each activity should be near; or ANY."""
+
+    starts: Array
+    finishes: Array
+
+
 class ActivityList(NamedTuple):
     """What the `list` helper makes a schedule of. Each array has an entry for each activity."""
 
@@ -25,3 +32,5 @@ class ActivityList(NamedTuple):
     earlier: Solution | None = None
     #: Whether those periods are booked first of all, so that other work has to go around them.
     reserves: bool = False
+    #: If given, the list is only where a search for the schedule nearest to these begins.
+    aims: Aims | None = None

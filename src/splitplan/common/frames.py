@@ -23,3 +23,8 @@ def dataframe(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, Any]) -> 
 def is_dataframe(value: object) -> bool:
     """Whoever has one has loaded pandas."""
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def is_series(value: object) -> bool:
+    """The same for a Series."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series)

@@ -1,7 +1,7 @@
 """One solve of a model that users may have changed: its clock, its reports and its result.
 
-It has no incumbent as solve() has, since nothing but the solver knows the user's constraints and
-objective. So the warm start counts only once the solver has taken it, and there is no last pass.
+It has no incumbent as solve() has, since the verifier does not know the user's constraints and
+objective. So the warm start counts only if it is seen to keep those, and there is no last pass.
 """
 
 import math
@@ -35,7 +35,9 @@ class Findings:
 
     def __init__(self, problem: Problem, shift: float | None, sign: int, is_whole: bool) -> None:
         self.stats: dict[str, Any] = {}
+        #: Each becomes an EngineWarning. Only a warning can be why there is no schedule.
         self.warnings: list[str] = []
+        self.remarks: list[str] = []
         self._problem, self._shift, self._sign, self._is_whole = problem, shift, sign, is_whole
         self._stop = Stop(math.inf)
         #: Both times `sign`, so that less is better.
@@ -105,7 +107,7 @@ class Findings:
         if supervise(work, self._stop, lambda: None):
             self.stats["interrupted"] = True
         result = self._result()
-        for message in self.warnings:
+        for message in (*self.warnings, *self.remarks):
             warnings.warn(message, EngineWarning, stacklevel=3)
         return result
 

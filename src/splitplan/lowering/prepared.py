@@ -1,5 +1,6 @@
 """A lowered project, and the way back from the engines' solutions to the user's schedules."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ from splitplan.arrays.labels import Labels
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.common.compiler import Array
 from splitplan.model.project import Project
-from splitplan.model.schedule import Schedule, assignment_of
+from splitplan.model.schedule import Assignment, Schedule, assignment_of
 
 from .staffing import with_dates_and_people
 
@@ -61,12 +62,15 @@ class Prepared:
             for activity, user_mode, start, own in rows
         )
 
-    def completed(self, schedule: Schedule, seconds: float) -> Schedule:
+    def completed(
+        self, schedule: Schedule, seconds: float, earlier: Iterable[Assignment] = ()
+    ) -> Schedule:
         """The rest of the way back: dates and people. It is slow, and done for the result alone.
 
-        It aims to take no more than `seconds`.
+        It aims to take no more than `seconds`, and to keep the people of an `earlier` schedule.
         """
-        return with_dates_and_people(self.project, schedule, seconds - self.seconds_to_complete())
+        spare = seconds - self.seconds_to_complete()
+        return with_dates_and_people(self.project, schedule, spare, earlier)
 
     def seconds_to_complete(self) -> float:
         """About how long `completed` takes at the least, with the verification after it."""

@@ -8,7 +8,7 @@ randomised greedy search keeps those few.
 import time
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from random import Random
@@ -22,6 +22,8 @@ _Seats = dict[tuple[str, int], list[int]]
 _Seating = dict[tuple[str, int], list[int]]
 #: The activities that need a role, with their demands.
 _Work = list[tuple[Assignment, int]]
+#: By activity: the members of a role who had it in an earlier schedule.
+_Usual = Mapping[str, set[int]]
 #: Seat-periods times people that the attempts for a role may take together.
 _EFFORT = 200_000
 
@@ -32,10 +34,13 @@ def _span_dates(days: Sequence[date], start: int, end: int) -> tuple[date, date]
     return (days[start] if start < end else last), last
 
 
-def with_dates_and_people(project: Project, schedule: Schedule, seconds: float) -> Schedule:
+def with_dates_and_people(
+    project: Project, schedule: Schedule, seconds: float, earlier: Iterable[Assignment] = ()
+) -> Schedule:
     """The schedule with its dates and its people, as far as the project has those.
 
-    After `seconds`, no further attempts are made for fewer handovers.
+    After `seconds`, no further attempts are made for fewer handovers. People stay with the
+    activities that they had in an `earlier` schedule, where they are free.
     """
     if project.calendar is None and not project.people:
         return schedule
@@ -44,8 +49,13 @@ def with_dates_and_people(project: Project, schedule: Schedule, seconds: float) 
     shifts: defaultdict[str, list[Shift]] = defaultdict(list)
     for role, work in _work_by_role(project, schedule).items():
         team = [person for person in project.people if person.role == role]
+        numbers = {person.name: number for number, person in enumerate(team)}
+        usual = {
+            entry.name: {numbers[own.person] for own in entry.people if own.person in numbers}
+            for entry in earlier
+        }
         for activity, member, start, end in _stretches(
-            project, team, work, schedule.makespan, until
+            project, team, work, usual, schedule.makespan, until
         ):
             dates = _span_dates(days, start, end) if days else None
             shifts[activity].append(shift_of(team[member].name, start, end, dates))
@@ -70,7 +80,7 @@ def _work_by_role(project: Project, schedule: Schedule) -> dict[str, _Work]:
 
 
 def _stretches(
-    project: Project, team: list[Person], work: _Work, end: int, until: float
+    project: Project, team: list[Person], work: _Work, usual: _Usual, end: int, until: float
 ) -> list[tuple[str, int, int, int]]:
     """Who of a role works when: (activity, member, start, end)."""
     if len(team) == 1:
@@ -81,18 +91,25 @@ def _stretches(
         for period in sorted(parts):
             for number in range(demand * parts[period]):
                 seats.setdefault((entry.name, number), []).append(period)
-    seating = _best_seating(seats, [presence(project, person, end) for person in team], until)
+    seating = _best_seating(
+        seats, [presence(project, person, end) for person in team], usual, until
+    )
     return [(*key, *run) for key, own in _periods_by_member(seats, seating) for run in _runs(own)]
 
 
-def _best_seating(seats: _Seats, present: list[bytearray], until: float) -> _Seating:
+def _best_seating(seats: _Seats, present: list[bytearray], usual: _Usual, until: float) -> _Seating:
     """The first attempt is plainly greedy, and the others break its near-ties at random."""
     size = sum(map(len, seats.values())) * len(present)
-    best = _seating(seats, present, None)
+    best = _seating(seats, present, usual, None)
+
+    def faults(seating: _Seating) -> tuple[int, int]:
+        known = ((usual[name], own) for (name, _), own in seating.items() if usual.get(name))
+        return sum(len(set(members) - had) for had, members in known), _handovers(seating)
+
     for attempt in range(min(60, _EFFORT // (size + 1))):
-        if not _handovers(best) or time.perf_counter() > until:
+        if not any(faults(best)) or time.perf_counter() > until:
             break
-        best = min(best, _seating(seats, present, Random(attempt)), key=_handovers)
+        best = min(best, _seating(seats, present, usual, Random(attempt)), key=faults)
     return best
 
 
@@ -102,7 +119,9 @@ def _handovers(seating: _Seating) -> int:
     )
 
 
-def _seating(seats: _Seats, present: list[bytearray], random: Random | None) -> _Seating:
+def _seating(
+    seats: _Seats, present: list[bytearray], usual: _Usual, random: Random | None
+) -> _Seating:
     """Period by period: whoever can keeps a seat, and each empty one gets the best who is free."""
     by_period: defaultdict[int, list[tuple[str, int]]] = defaultdict(list)
     for seat, periods in seats.items():
@@ -122,9 +141,11 @@ def _seating(seats: _Seats, present: list[bytearray], random: Random | None) -> 
         empty.sort(
             key=lambda seat: random.random() if random else len(seating[seat]) - len(seats[seat])
         )
+        if usual:
+            empty.sort(key=lambda seat: free.isdisjoint(usual.get(seat[0], ())))
         for seat in empty:
             merits = {}
-            for member in sorted(free):
+            for member in sorted(free.intersection(usual.get(seat[0], ())) or free):
                 other = expected.get(member, seat)
                 awaited = (seats[other], len(seating[other])) if other != seat else ([], 0)
                 stays = _can_stay(seats[seat], len(seating[seat]), present[member], *awaited)

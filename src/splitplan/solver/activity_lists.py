@@ -28,11 +28,12 @@ from .startup import make_ready
 class ListScheduler:
     """A project, lowered with all of its modes, on which activity lists are scheduled."""
 
-    def __init__(self, project: Project, idle_until: int = 0) -> None:
+    def __init__(self, project: Project, repairs_until: int | None = None) -> None:
+        """For a repair, `repairs_until` is the last of the old times."""
         self.traits = traits_of(project)
-        make_list_scheduling_ready(self.traits)
+        make_list_scheduling_ready(self.traits, repairs_until is not None)
         try:
-            self.prepared = prepare(project, reduce=False, idle_until=idle_until)
+            self.prepared = prepare(project, reduce=False, idle_until=repairs_until or 0)
         except NoModeError as error:
             raise InputError(f"the project has no schedule: {error}") from None
 
@@ -95,6 +96,6 @@ class ListScheduler:
         return replace(prepared, instance=instance)
 
 
-def make_list_scheduling_ready(traits: Traits) -> None:
-    """Compile or load what decode() and repair() need for such a project."""
-    make_ready([(LIST_SCHEDULING, {})], traits)
+def make_list_scheduling_ready(traits: Traits, repairs: bool) -> None:
+    """Get decode() ready for such a project, and with `repairs` repair() too."""
+    make_ready([(LIST_SCHEDULING, {"aims": repairs})], traits)

@@ -112,8 +112,8 @@ def verify(
 
     Args:
         project: The `Project` whose rules it must keep.
-        schedule: A `Schedule`, a `Result`, a dict in the result format, or a list of `Assignment`
-            objects.
+        schedule: A `Schedule`, a `Result`, a dict in the result format, a list of `Assignment`
+            objects, or a DataFrame as `Schedule.to_dataframe` gives it.
         splitting: One policy for every activity, if the schedule was solved with that.
 
     Returns:

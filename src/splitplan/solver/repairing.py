@@ -15,6 +15,7 @@ from splitplan.model.schedule import Schedule
 
 from .api import solve
 from .request import as_solved
+from .schedule_frames import modes_in_frame, plain_times
 from .warm_starts import ScheduleLike, is_start_times, schedule_in
 
 
@@ -23,15 +24,16 @@ def repair(
 ) -> Schedule:
     """Make a valid schedule that is near an outdated or a partial one.
 
-    Activities keep their modes and periods where they still can. The others start as soon after
-    their old starts as there is room. Work moves earlier only to keep a deadline. A schedule that
-    is valid comes back as it is. This is a heuristic: a nearer schedule may exist.
+    Activities keep their modes, and their starts and ends move as little in all as a short search
+    finds possible. Work starts earlier only to keep a deadline. A schedule that is valid comes back
+    as it is. This is a heuristic: a nearer schedule may exist.
 
     Args:
         project: The `Project` as it is now.
         old: A `Result`, a `Schedule` or another form that `verify` takes, or a dict of start times
             by name. A time is a period, which may be a fraction, or with a calendar a date.
-            Activities may be missing.
+            Start times may also be a pandas Series, or a DataFrame with the columns "activity",
+            "start" and perhaps "mode". Activities may be missing.
         time_limit: Seconds for a solve, which is needed only if no schedule in the old order keeps
             the deadlines and the budgets.
 
@@ -48,16 +50,18 @@ def repair(
         ((5, 7),)
     """
     # Imported here so that `import splitplan` loads no compiler.
-    from .right_shift import nearest_schedule
+    from .right_shift import Old, nearest_schedule
 
     project, seconds = as_solved(project, None), real(time_limit, "time_limit")
-    if isinstance(old, Mapping) and is_start_times(old):
-        schedule, starts = Schedule([]), _start_times(project, old)
+    given = plain_times(old)
+    if isinstance(given, Mapping) and is_start_times(given):
+        known = Old(Schedule([]), _start_times(project, given), modes_in_frame(old))
     else:
-        schedule = _old_schedule(old)
+        schedule = _old_schedule(given)
         starts = {entry.name: max(0, entry.start) for entry in schedule if entry.segments}
-    _note_strangers(project, starts)
-    if (found := nearest_schedule(project, schedule, starts)) is not None:
+        known = Old(schedule, starts, {entry.name: entry.mode for entry in schedule})
+    _note_strangers(project, known.starts)
+    if (found := nearest_schedule(project, known)) is not None:
         return found
     result = solve(project, time_limit=seconds, gap=1)
     if result.schedule is None:

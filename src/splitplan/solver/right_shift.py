@@ -1,6 +1,7 @@
 """The activity lists that repair() tries. Importing this loads the compiler.
 
-They come in tiers, and the first tier that gives a valid schedule wins with its nearest:
+They come in tiers, and the first tier that gives a valid schedule wins. Its nearest is where
+a local search begins.
 
 1. Right-shift repair: in the order of the old starts, nothing earlier than it was.
 2. The same, with whatever leads to a deadline moved up to its latest start.
@@ -8,10 +9,11 @@ They come in tiers, and the first tier that gives a valid schedule wins with its
 """
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.arrays.activity_list import ANY, ActivityList
+from splitplan.arrays.activity_list import ANY, ActivityList, Aims
 from splitplan.arrays.instance import NEVER, Instance, per_activity
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.common.compiler import Array
@@ -23,35 +25,51 @@ from .activity_lists import ListScheduler
 from .completion import completed
 
 
-def nearest_schedule(
-    project: Project, old: Schedule, starts: Mapping[str, float]
-) -> Schedule | None:
-    """A verified schedule near the `starts`, and near `old` for the activities that it has."""
-    if any(entry.people for entry in old) and not violations(project, old):
-        return old  # With the people that it names.
-    names = [activity.name for activity in project.activities]
-    times = np.array([starts.get(name, NEVER) for name in names], np.float64)
-    latest = max([0, *times[times < NEVER], *(old[name].end for name in names if name in old)])
-    scheduler = ListScheduler(project, int(latest) + 1)
-    modes = scheduler.rows([old[name].mode if name in old else ANY for name in names])
-    earlier = _keepable(project, old, modes, int(latest))
+class Old(NamedTuple):
+    """What is known of the old schedule, by name. Only `starts` has every activity that it had."""
 
-    def distance(schedule: Schedule) -> tuple[float, int]:
-        moved = sum(abs(e.start - starts[e.name]) for e in schedule if e.name in starts)
-        return moved + sum(
-            abs(e.end - old[e.name].end) for e in schedule if e.name in old
-        ), schedule.makespan
+    schedule: Schedule
+    starts: Mapping[str, float]
+    modes: Mapping[str, int]
 
-    for tier in _tiers(scheduler.prepared.instance, times, modes, earlier):
-        found = [s for own in tier if (s := scheduler.attempt(own).schedule) is not None]
+
+def nearest_schedule(project: Project, old: Old) -> Schedule | None:
+    """A verified schedule near the old one, or None if no list has given one."""
+    schedule, names = old.schedule, [activity.name for activity in project.activities]
+    if any(entry.people for entry in schedule) and not violations(project, schedule):
+        return schedule  # With the people that it names.
+    times = np.array([old.starts.get(name, NEVER) for name in names], np.float64)
+    aims = Aims(
+        starts=np.where(times < NEVER, np.floor(times + 0.5), ANY).astype(np.int64),
+        finishes=np.array([schedule[n].end if n in schedule else ANY for n in names], np.int64),
+    )
+    scheduler = ListScheduler(project, int(np.max(aims, initial=0)))
+    instance = scheduler.prepared.instance
+    modes = scheduler.rows([old.modes.get(name, ANY) for name in names])
+    earlier = _keepable(project, schedule, modes)
+
+    def distance(solution: Solution) -> int:
+        offsets = np.abs(np.array([solution.start, solution.finish]) - aims)
+        return int(offsets[np.array(aims) != ANY].sum())
+
+    for tier in _tiers(instance, times, aims.starts, modes, earlier):
+        outcomes = [(own, scheduler.attempt(own)) for own in tier]
+        found = [
+            (distance(b.solution), b.makespan, k) for k, (_, b) in enumerate(outcomes) if b.solution
+        ]
         if found:
-            return completed(scheduler.prepared, min(found, key=distance))
+            activity_list, best = outcomes[min(found)[2]]
+            if min(found)[0] or (modes == ANY).any():
+                improved = scheduler.attempt(activity_list._replace(aims=aims))
+                best = improved if improved.schedule is not None else best
+            assert best.schedule is not None
+            return completed(scheduler.prepared, best.schedule, earlier=schedule)
     return None
 
 
-def _keepable(project: Project, old: Schedule, modes: Array, latest: int) -> Solution:
+def _keepable(project: Project, old: Schedule, modes: Array) -> Solution:
     """The old periods of the activities that break no rule by themselves."""
-    sound = placed_by_own_rules(project, old) if latest < 2**31 else set()
+    sound = placed_by_own_rules(project, old)
     rows = []
     for activity, mode in zip(project.activities, modes.tolist(), strict=True):
         if activity.name in sound and mode != ANY:
@@ -63,13 +81,12 @@ def _keepable(project: Project, old: Schedule, modes: Array, latest: int) -> Sol
 
 
 def _tiers(
-    instance: Instance, times: Array, modes: Array, earlier: Solution
+    instance: Instance, times: Array, starts: Array, modes: Array, earlier: Solution
 ) -> Iterator[list[ActivityList]]:
-    """`times` has NEVER for an activity without an old start."""
+    """`times` has the old starts, or NEVER. `starts` has them rounded, or ANY."""
     shortest = per_activity(instance, np.minimum, instance.modes["duration"])
     durations = np.where(modes == ANY, shortest, instance.modes["duration"][modes])
     anything, known = np.full(len(times), ANY), times < NEVER
-    starts = np.where(known, np.floor(times + 0.5), ANY).astype(np.int64)
     # A new activity is listed in time for its successors, and a mode should end in time for them.
     no_limit = np.full(len(times), float(NEVER))
     dues = _latest_finishes(instance, durations, no_limit, times)

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from splitplan.arrays.features import Traits
 from splitplan.common.checks import real, shown
 from splitplan.common.errors import InputError, located, suggest
+from splitplan.common.frames import is_dataframe
 from splitplan.engine import registry
 from splitplan.engine.declaration import Engine
 from splitplan.engine.options import parse_options, split_label
@@ -14,6 +15,8 @@ from splitplan.model import Project
 from splitplan.model.schedule import Assignment, Schedule
 from splitplan.reports.result import Result
 from splitplan.verifier.rules import violations
+
+from .schedule_frames import plain_times, schedule_in_frame
 
 ScheduleLike = Schedule | Result | Mapping[str, Any] | Iterable[Assignment | Mapping[str, Any]]
 WarmStart = ScheduleLike | str | Literal[False] | None
@@ -68,7 +71,7 @@ def checked_start(
         named = named_start(warm_start)
         registry.check_support(named.engine, named.settings, traits)
         return named
-    if is_start_times(warm_start):
+    if is_start_times(plain_times(warm_start)):
         raise WarmStartError(f"start times are no complete schedule. {_REPAIR}")
     start = schedule_in(warm_start)
     if start is None:
@@ -93,6 +96,8 @@ def schedule_in(value: ScheduleLike | None) -> Schedule | None:
         return value
     if isinstance(value, Result):
         return value.schedule
+    if is_dataframe(value):
+        return schedule_in_frame(value)
     if isinstance(value, Mapping):
         return Schedule(result_fields(value)["activities"])
     entries = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else value

@@ -1,5 +1,6 @@
 """The cells of a pandas DataFrame, as the text that a sheet would have."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -13,6 +14,7 @@ from splitplan.common.errors import InputError, located
 
 from .columns import TASKS, Kind
 from .grids import Grid, check_size
+from .values import listed
 
 
 def frame_grid(frame: pd.DataFrame, kind: Kind) -> Grid:
@@ -42,20 +44,36 @@ def _with_its_index(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
         titles = ("name", "id") if kind is TASKS else ("person",)
         title = next((title for title in titles if title not in fields), None)
         return frame if title is None else frame.reset_index(names=title, allow_duplicates=True)
-    in_order = list(frame.index) in (list(range(len(frame))), list(range(1, len(frame) + 1)))
-    if kind is TASKS and not in_order and not fields.keys() & {"id", "outline"}:
-        links = [frame[[fields[own]]] for own in ("predecessors", "successors") if own in fields]
-        texts = [_any_text(cell) for own in links for cell in own.to_numpy().ravel()]
-        names = (
-            set(map(_any_text, frame[[fields["name"]]].to_numpy().ravel()))
-            if "name" in fields
-            else ()
+    if kind is TASKS and not fields.keys() & {"id", "outline"}:
+        return _with_clear_numbers(frame, fields)
+    return frame
+
+
+def _with_clear_numbers(frame: pd.DataFrame, fields: Mapping[str, Any]) -> pd.DataFrame:
+    """Without IDs, a number in a link is a row counted from 1. Python counts in other ways too."""
+
+    def texts(*wanted: str) -> list[str]:
+        cells = frame[[fields[own] for own in wanted if own in fields]].to_numpy(object).ravel()
+        return [_any_text(cell) for cell in cells]
+
+    names = texts("name")
+    if len(names) == len(frame) and all(name.isdecimal() for name in names):
+        return frame.assign(id=names)
+    links = [
+        item
+        for text in texts("predecessors", "successors")
+        if text not in names
+        for item in listed(text)
+    ]
+    numbers = [item for item in links if item[0].isdigit() and item not in names]
+    cure = 'Add an ID column, as with rename_axis("ID"), or link by names.'
+    if any(re.match(r"0+(?!\d)", item) for item in numbers):
+        raise InputError(f"a link to 0 could mean none, or the first row. {cure}")
+    if numbers and list(frame.index) not in ([*range(len(frame))], [*range(1, len(frame) + 1)]):
+        raise InputError(
+            f"its rows were sorted or filtered, so a link's number could mean the index or the "
+            f"row. {cure}"
         )
-        if any(text[:1].isdigit() and text not in names for text in texts):
-            raise InputError(
-                "its rows were sorted or filtered, and it has no ID column, so a link's number "
-                'could mean the index or the row. Add the column, as with rename_axis("ID").'
-            )
     return frame
 
 
