@@ -27,7 +27,8 @@ _SURELY_IN_TIME = 0.9
 _SECONDS_TO_ANSWER = 0.3
 #: PuLP's status, in both versions.
 _UNBOUNDED = -2
-
+#: These take a time limit in fractions of a second.
+_WITH_FRACTIONS = (pulp.COIN_CMD, pulp.HiGHS, pulp.SCIP_PY, pulp.GUROBI, pulp.CPLEX_PY)
 
 #: The relative gap at which these stop unless told otherwise. For the other known solvers it is 0.
 _DEFAULT_GAP, _WITH_DEFAULT_GAP = 1e-4, (pulp.GUROBI, pulp.CPLEX_PY, pulp.HiGHS)
@@ -100,9 +101,7 @@ def run(problem: Any, solver: Any, stop: Stop, has_start: bool, log: str | None)
     if log is not None:
         replace_file(Path(log), b"")
         _log_to(solver, log)
-    # Some solvers take only whole seconds.
-    seconds = min(stop.remaining, solver.timeLimit or math.inf)
-    solver.timeLimit = max(1, math.floor(seconds)) if math.isfinite(seconds) else None
+    solver.timeLimit = _time_limit(solver, stop.remaining)
     began = stop.elapsed
     with _killed_if_overdue(solver, stop), minimising(problem):
         found, optimal, infeasible = _outcome(problem, problem.solve(solver))
@@ -111,6 +110,17 @@ def run(problem: Any, solver: Any, stop: Stop, has_start: bool, log: str | None)
     proved = finished and not doubt and not stop.reached
     slack = _slack(problem, solver) if found and optimal and proved else None
     return Outcome(found, infeasible and proved and not found, slack)
+
+
+def _time_limit(solver: Any, left: float) -> float | None:
+    """The seconds to give a solver: at least one, and whole unless it takes fractions."""
+    own = solver.timeLimit or math.inf
+    if math.isinf(min(left, own)):
+        return None
+    whole = max(1, math.floor(min(left, own)))
+    if not isinstance(solver, _WITH_FRACTIONS):
+        return whole
+    return max(whole, round(min(left - _SECONDS_TO_ANSWER, own), 2))
 
 
 def _log_to(solver: Any, path: str) -> None:

@@ -15,6 +15,7 @@ from splitplan.engine.registry import ENGINES
 from splitplan.engine.stop import Stop
 from splitplan.io.json_format import project_from
 from splitplan.milp.backends import highs
+from splitplan.milp.backends.pulp_solver import _time_limit
 from splitplan.milp.formulations.corrected import CorrectedProgram
 from splitplan.milp.formulations.tight import TightProgram
 
@@ -110,6 +111,21 @@ def test_a_users_own_solver_is_used_and_left_unchanged():
     assert result.stats["found_by"] == "milp"
     assert result.makespan == sp.solve(busy(5), "cpsat").makespan
     assert solver.timeLimit is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "own", "left", "given"),
+    [
+        (pulp.COIN_CMD, None, 1.95, 1.65),
+        (pulp.COIN_CMD, 2.5, 10, 2.5),
+        (pulp.COIN_CMD, 60, 5.1, 5),
+        (pulp.COIN_CMD, None, 0.2, 1),
+        (pulp.COIN_CMD, None, float("inf"), None),
+        (pulp.GLPK_CMD, None, 1.95, 1),
+    ],
+)
+def test_a_solver_gets_the_time_left_in_fractions_if_it_takes_them(kind, own, left, given):
+    assert _time_limit(kind(msg=False, timeLimit=own), left) == given
 
 
 def test_a_solver_with_a_gap_does_not_prove_optimality():

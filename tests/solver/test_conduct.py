@@ -68,7 +68,7 @@ def test_ctrl_c_in_the_command_prints_and_writes_the_best_so_far(tmp_path):
 def test_a_solve_prints_nothing_and_leaves_nothing_behind(capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     before = set(threading.enumerate()), gc.get_threshold()
-    for engine in ENGINES.keys() - {"delay"}:
+    for engine in (name for name in ENGINES if ENGINES[name].can_solve(traits_of(busy(14)))):
         sp.solve(busy(14), engine, 0.7, options={"bounds": False} if engine == "milp" else {})
         assert (set(threading.enumerate()), gc.get_threshold()) == before
     assert tuple(capfd.readouterr()) == ("", "")
@@ -85,6 +85,14 @@ def test_solves_in_several_threads_at_once():
     with ThreadPoolExecutor(len(engines)) as pool:
         together = list(pool.map(solve, enumerate(engines)))
     assert together == [sp.solve(busy(6, seed), "tree").makespan for seed in range(len(engines))]
+
+
+@pytest.mark.parametrize("engine", ["cpsat", "milp", "tree"])
+def test_an_engine_that_was_not_run_gives_that_as_the_reason(engine):
+    with pytest.warns(sp.EngineWarning):
+        result = sp.solve(busy(12, stretch=5000), engine, 5, assist=False)
+    assert result.status == "unknown"
+    assert f'"{engine}" was not run: its model is too large' in result.reason
 
 
 @pytest.mark.parametrize("engine", ["cpsat", "milp", "tree"])

@@ -114,7 +114,8 @@ class EngineContext:
             except InputError:
                 raise
             except TooLargeError as error:
-                self.notes.warnings.append(f'"{name}" was not run: {error}')
+                self.notes.skipped[name] = f'"{name}" was not run: {error}'
+                self.notes.warnings.append(self.notes.skipped[name])
                 return False
             except Exception as error:
                 _log.debug("%s failed", name, exc_info=True)

@@ -1,5 +1,6 @@
 """What an engine does before it builds an exact model: find its windows, and check its size."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,8 +39,14 @@ def timed_build(context: EngineContext) -> Iterator[None]:
 
 
 def check_size(context: EngineContext, size: int, limit: SizeLimit) -> None:
-    """Refuse a model of `size` parts that is too large for the memory, or for the time left."""
+    """Refuse a model that is too large for the memory, or for the time left.
+
+    Each engine counts `size` in its own way, and gives `limit` in the same terms.
+    """
     if size > limit.most:
-        raise TooLargeError(f"its model, of about {size:,} parts, is too large for the memory.")
+        raise TooLargeError("its model is too large for the memory.")
     if size > limit.per_second * max(context.stop.remaining, 2):
-        raise TooLargeError(f"its model, of about {size:,} parts, is too large for the time limit.")
+        raise TooLargeError(
+            "its model is too large for the time limit. It is built only with "
+            f"{math.ceil(size / limit.per_second)} s or more left for the engine."
+        )

@@ -14,6 +14,8 @@ class Notes:
         #: These become `Result.stats`, and an EngineWarning each.
         self.stats: dict[str, Any] = {}
         self.warnings: list[str] = []
+        #: By engine: why its model was not built.
+        self.skipped: dict[str, str] = {}
         #: By the option that asked for a file: None once it is written, or why it cannot be.
         self.files: dict[str, str | None] = {}
         #: Advice from the sets LP to the beam search, by mode: whether the LP uses it at the

@@ -25,9 +25,9 @@ def indexed(project: Project) -> Instance:
     """Budgets are still charged to each activity, and not to the leaders."""
     count = len(project.activities)
     activities = np.zeros(count, ACTIVITY)
-    rules = np.array([_rules(project, a) for a in project.activities], np.int64).reshape(-1, 6)
     names = ("policy", "max_segments", "min_chunk", "restart", "release", "deadline")
-    for name, values in zip(names, rules.T, strict=True):
+    rules = np.array([_rules(project, a) for a in project.activities], np.int64)
+    for name, values in zip(names, rules.reshape(count, len(names)).T, strict=True):
         activities[name] = values
     _join_groups(project, activities)
     incoming, outgoing = _links(project, activities)

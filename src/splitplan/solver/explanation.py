@@ -15,6 +15,7 @@ from splitplan.arrays.instance import horizon_of, per_activity
 from splitplan.common import limits
 from splitplan.common.errors import counted, listing
 from splitplan.engine.context import EngineContext, new_context
+from splitplan.engine.declaration import Engine
 from splitplan.engine.registry import FEASIBILITY_CHECK, QUICK_HEURISTIC, ROOT_BOUNDS, START_SEARCH
 from splitplan.lowering.prepare import prepare
 from splitplan.lowering.runnable import weekly_obstacle
@@ -34,7 +35,7 @@ class _Limit(NamedTuple):
     value: int
 
 
-def why_unknown(context: EngineContext, interrupted: bool) -> str:
+def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> str:
     """Why there is neither a schedule nor a proof, and what to try."""
     if interrupted:
         return "the solve was interrupted before it found a schedule."
@@ -49,7 +50,9 @@ def why_unknown(context: EngineContext, interrupted: bool) -> str:
         found = "no choice of modes was found that keeps the budgets"
     else:
         found = "no schedule was found"
-    return f"{found}, nor a proof that there is none. Try an exact engine, or more time."
+    advice = "Try more time." if engine.exact else "Try an exact engine, or more time."
+    advice = context.notes.skipped.get(engine.name, advice)
+    return f"{found}, nor a proof that there is none. {advice}"
 
 
 def why_infeasible(context: EngineContext, thorough: bool) -> str:

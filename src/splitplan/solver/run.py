@@ -85,7 +85,8 @@ class _Run:
                 schedule = completed(context.incumbent.prepared, best.schedule, seconds)
                 reason = None
             elif not best.infeasible:
-                status, reason = Status.UNKNOWN, why_unknown(context, interrupted)
+                status = Status.UNKNOWN
+                reason = why_unknown(context, self.request.engine, interrupted)
         return Result(
             status=status,
             schedule=schedule,

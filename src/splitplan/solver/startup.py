@@ -81,7 +81,7 @@ class _Startup(event.Listener):  # type: ignore[misc]
         if self._compiling or threading.current_thread() is not self._thread:
             return
         self._compiling = True
-        _log.info("Compiling the engines that this project needs. This is done once.")
+        _log.info("Compiling the parts that this solve needs. They are kept for later solves.")
         if not HAS_HOOKS:
             _log.info("With this version of Numba that takes some minutes.")
         if happening.data["dispatcher"].stats.cache_path is not None:
