@@ -176,6 +176,12 @@ def test_start_times_of_an_unsplit_schedule_are_kept():
     assert starts(sp.repair(project, times)) == times
 
 
+def test_work_is_split_to_keep_start_times_only_where_it_may_be():
+    times = {"a": 3, "b": 4}
+    assert segments(sp.repair(crew(2, 2), times)) == {"a": [(3, 5)], "b": [(5, 7)]}
+    assert starts(sp.repair(crew(2, 2, splitting="free"), times)) == times
+
+
 def test_times_may_be_fractions_negative_or_far_away():
     assert starts(sp.repair(crew(1, 1, 1), {"a": 0.4, "b": -3, "c": 5000})) == {
         "b": 0,

@@ -46,7 +46,8 @@ def repair(
 
     Example:
         >>> jobs = [Activity(name, duration=2, demands={"crew": 1}) for name in "ab"]
-        >>> repair(Project(jobs, [("crew", 1)]), {"a": 3, "b": 4})["b"].segments
+        >>> project = Project(jobs, [("crew", 1)], splitting="none")
+        >>> repair(project, {"a": 3, "b": 4})["b"].segments
         ((5, 7),)
     """
     # Imported here so that `import splitplan` loads no compiler.
