@@ -13,6 +13,7 @@ from support.tiny import RULES, seeds, tiny_data, tiny_project
 
 import splitplan as sp
 from splitplan.engine.registry import ENGINES
+from splitplan.engine.threads import supervise
 
 CORRECTED = ENGINES["milp"].features({"formulation": "corrected"})
 
@@ -243,10 +244,14 @@ def test_the_result_has_dates_and_people_and_the_log_is_written(kind, tmp_path):
     assert sp.read_result(tmp_path / "result.json") == result
 
 
-def test_ctrl_c_ends_a_solve_without_a_limit(kind):
+def test_ctrl_c_ends_a_solve_without_a_limit(kind, monkeypatch):
     model = kind.build(busy(40), horizon=130, warm_start="nhsp")
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
-    timer.start()
+
+    def timed(work, stop, watch):
+        return supervise(lambda: (timer.start(), work()), stop, watch)
+
+    monkeypatch.setattr("splitplan.handover.findings.supervise", timed)
     assert model.solve(float("inf"), workers=1).stats["interrupted"]
     timer.join()
 

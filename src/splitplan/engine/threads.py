@@ -18,31 +18,42 @@ _SECONDS_AT_EXIT = 5.0
 def supervise(work: Callable[[], None], stop: Stop, watch: Callable[[], None]) -> bool:
     """Do `work`, calling `watch` from this thread meanwhile. Returns whether Ctrl-C came.
 
-    Ctrl-C and any error in `watch` trigger `stop`; the work has ended before this returns.
+    Ctrl-C and any error in `watch` trigger `stop`; the work has ended before this returns. It
+    begins only once Ctrl-C is caught here, since one that escaped would leave it running.
     """
-    done = threading.Event()
+    may_begin, done = threading.Event(), threading.Event()
     errors: list[BaseException] = []
-    interrupted = False
+    interrupted = called_off = False
 
     def guarded() -> None:
+        may_begin.wait()
         try:
-            work()
+            if not called_off:
+                work()
         except BaseException as error:
             errors.append(error)
         finally:
             done.set()
 
     thread = threading.Thread(target=guarded, name="splitplan")
-    thread.start()
+    try:
+        thread.start()
+    except BaseException:
+        called_off = True
+        may_begin.set()
+        raise
     while True:
         try:
-            finished = done.wait(_TICK)
-            stop.tick()
-            if not errors:
-                watch()
-            if finished:
-                thread.join()
-                break
+            may_begin.set()
+            # The waiting loop lies within the `try`, as Python also takes signals between rounds.
+            finished = False
+            while not finished:
+                finished = done.wait(_TICK)
+                stop.tick()
+                if not errors:
+                    watch()
+            thread.join()
+            break
         except KeyboardInterrupt:
             interrupted = True
             stop.trigger()
