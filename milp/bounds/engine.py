@@ -103,7 +103,8 @@ def _advise(context: EngineContext, lp: SetsLp) -> None:
     starts = np.zeros(modes, np.int64)
     for horizon in range(bound - 1, bound * 3 // 4, -1):
         ends = starts + horizon
-        if lp.mix(Windows(horizon, np.ones(modes, np.bool_), starts, ends, ends, ends)) is None:
+        usable, work = np.ones(modes, np.bool_), context.instance.modes["duration"]
+        if lp.mix(Windows(horizon, usable, starts, ends, ends, ends, work)) is None:
             context.notes.lp_prices = lp.proof
             return
 

@@ -30,13 +30,13 @@ import numpy as np
 
 from splitplan.arrays.energy import find_prices
 from splitplan.arrays.instance import PARALLEL, Instance
+from splitplan.arrays.pricing import new_pricer, price
 from splitplan.arrays.windows import Windows
 from splitplan.common.compiler import Array
 from splitplan.engine.stop import Stop
 
 from ..formulations.program import INFINITY
 from .modes_lp import ModesLp
-from .pricing import new_pricer, price
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 #: Past this many sets for each row, those that the last solution does not use are dropped.
@@ -56,7 +56,7 @@ class SetsLp(ModesLp):
     def __init__(self, instance: Instance, horizon: int, stop: Stop) -> None:
         super().__init__(instance, stop)
         prices = find_prices(instance, horizon).resources
-        self._pricer = new_pricer(instance, np.argsort(-prices * instance.full))
+        self._pricer = new_pricer(instance, prices)
         self._times = np.arange(horizon)
         policy = instance.activities["policy"][instance.modes["activity"]]
         self._work = np.where(policy == PARALLEL, 0.0, instance.modes["duration"])
@@ -98,7 +98,7 @@ class SetsLp(ModesLp):
             windows.usable & (windows.earliest_start <= times) & (times < windows.latest_finish)
         )
         self._restrict(windows, offered)
-        sets, bounds = np.zeros((windows.horizon, self.count), np.bool_), np.zeros(windows.horizon)
+        capacity = self.instance.capacity[:, : windows.horizon].T
         # New bounds leave the old basis dual feasible, and new columns leave it primal feasible.
         self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         while True:
@@ -110,7 +110,8 @@ class SetsLp(ModesLp):
             own = prices[len(self.instance.budget) :]
             mode_prices = own[: self.count] * (own[: self.count] > 1e-9)
             period_prices = own[self.count :][: windows.horizon]
-            price(self.instance, self._pricer, mode_prices, offered, sets, bounds)
+            worth = mode_prices * offered[: windows.horizon]
+            sets, bounds = price(self._pricer, worth, capacity, 5000)
             if self.is_refuted(windows, mode_prices * self._work, bounds.sum(), prices):
                 self.proof = mode_prices * windows.horizon / max(bounds.sum(), 1e-9)
                 return None

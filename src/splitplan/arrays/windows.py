@@ -1,29 +1,21 @@
 """Time windows: the critical path method under the calendar, for a given makespan.
 
 Each mode is scheduled as if it had the calendar to itself, after the earliest finishes of its
-predecessors in any of their modes. Other work and limits on splitting can only delay it, so no
-schedule has it earlier. The same pass backward in time gives the latest times. A mode is then
-unusable if its window is empty, or if it leaves too little of a budget or of a resource's total
-capacity for the others. Dropping it may narrow other windows, so the passes are repeated.
+predecessors in any of their modes. Other work can only delay it, so no schedule has it earlier.
+The same pass backward in time gives the latest times. A mode is then unusable if its window is
+empty, or if it leaves too little of a budget or of a resource's total capacity for the others.
+Dropping it may narrow other windows, so the passes are repeated.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.common.compiler import Array, compiled, inlined
+from splitplan.common.compiler import Array, compiled
 
-from .energy import energy_of, supply_until
-from .instance import (
-    NEVER,
-    PARALLEL,
-    UNSPLIT,
-    Instance,
-    horizon_of,
-    leading_modes,
-    mirrored,
-    per_activity,
-)
+from .energy import supply_until
+from .instance import NEVER, Instance, horizon_of, leading_modes, mirrored, per_activity
+from .spans import earliest_span, fit_segments, new_scratch
 
 _MOST_PASSES = 10
 
@@ -37,6 +29,9 @@ class Windows(NamedTuple):
     earliest_finish: Array
     latest_start: Array
     latest_finish: Array
+    #: The least periods for which it holds its resources: its duration, and the restarts that the
+    #: calendar forces on it within the window.
+    work: Array
 
 
 def time_windows(instance: Instance, horizon: int, allowed: Array | None = None) -> Windows | None:
@@ -50,20 +45,22 @@ def time_windows(instance: Instance, horizon: int, allowed: Array | None = None)
     for _ in range(_MOST_PASSES):
         before = np.count_nonzero(usable)
         early = _earliest(instance, usable, horizon)
-        late = horizon - _earliest(mirror, usable, horizon)
+        late = horizon - _earliest(mirror, usable, horizon, backward=True)
         usable &= (early[0] <= late[1]) & (early[1] <= late[0])
         usable = np.bincount(leading, ~usable, len(usable))[leading] == 0
         if not per_activity(instance, np.logical_or, usable).all():
             return None
         usable &= _affordable(instance, usable, instance.cost, instance.budget)
-        usable &= _affordable(
-            instance, usable, energy_of(instance), supply_until(instance, horizon)
-        )
+        work = instance.modes["duration"].copy()
+        if instance.activities["restart"].any():
+            _add_restarts(instance, usable, early[0], late[0], work, new_scratch())
+        energy = instance.demand * work[:, None]
+        usable &= _affordable(instance, usable, energy, supply_until(instance, horizon))
         if not per_activity(instance, np.logical_or, usable).all():
             return None
         if np.count_nonzero(usable) == before:
             break
-    return Windows(horizon, usable, early[0], early[1], late[1], late[0])
+    return Windows(horizon, usable, early[0], early[1], late[1], late[0], work)
 
 
 def open_period_counts(instance: Instance, windows: Windows) -> Array:
@@ -93,16 +90,23 @@ def critical_path(instance: Instance) -> int:
     return min(horizon + 1, int(per_activity(instance, np.minimum, finish).max(initial=0)))
 
 
-def _earliest(instance: Instance, usable: Array, horizon: int) -> Array:
+def _earliest(instance: Instance, usable: Array, horizon: int, backward: bool = False) -> Array:
     """The earliest start and finish of each mode, NEVER where it has none."""
     by_mode = np.full((2, len(usable)), NEVER)
-    _forward(instance, usable, horizon, by_mode, np.full((2, len(instance.activities)), NEVER))
+    by_activity = np.full((2, len(instance.activities)), NEVER)
+    _forward(instance, usable, horizon, backward, by_mode, by_activity, new_scratch())
     return by_mode
 
 
 @compiled
 def _forward(
-    instance: Instance, usable: Array, horizon: int, by_mode: Array, by_activity: Array
+    instance: Instance,
+    usable: Array,
+    horizon: int,
+    backward: bool,
+    by_mode: Array,
+    by_activity: Array,
+    scratch: Array,
 ) -> None:
     for index in instance.order:
         activity = instance.activities[index]
@@ -117,41 +121,21 @@ def _forward(
         limit = min(horizon, activity.deadline)
         for mode in range(activity.first_mode, activity.end_mode):
             if usable[mode]:
-                first, last = _earliest_span(instance, mode, start, finish, limit)
+                first, last = earliest_span(
+                    instance, mode, (start, finish), limit, backward, scratch
+                )
                 if last <= limit:
                     by_mode[0, mode], by_mode[1, mode] = first, last
                     by_activity[0, index] = min(by_activity[0, index], first)
                     by_activity[1, index] = min(by_activity[1, index], last)
 
 
-@inlined
-def _earliest_span(
-    instance: Instance, mode: int, start: int, finish: int, limit: int
-) -> tuple[int, int]:
-    """The earliest (start, finish) from `start` on that ends at `finish` or later."""
-    duration = instance.modes[mode].duration
-    policy = instance.activities[instance.modes[mode].activity].policy
-    if policy == UNSPLIT or duration == 0:
-        start = max(start, finish - duration)
-    time, left, first = start, duration, start
-    while left > 0 or time < finish:
-        if time >= limit:
-            return NEVER, NEVER
-        parts = _parts_that_fit(instance, mode, time, duration if policy == PARALLEL else 1)
-        if parts == 0 and policy == UNSPLIT:
-            left = duration
-        time += 1
-        if left == duration:
-            first = time - 1
-        left -= parts
-    return first, time
-
-
-@inlined
-def _parts_that_fit(instance: Instance, mode: int, time: int, most: int) -> int:
-    """How many parts, up to `most`, the calendar can take in a period."""
-    for resource in range(len(instance.full)):
-        demand = instance.demand[mode, resource]
-        if demand * most > instance.capacity[resource, time]:
-            most = instance.capacity[resource, time] // demand
-    return most
+@compiled
+def _add_restarts(
+    instance: Instance, usable: Array, starts: Array, ends: Array, work: Array, scratch: Array
+) -> None:
+    for mode in range(len(work)):
+        restart = instance.activities[instance.modes[mode].activity].restart
+        if usable[mode] and restart and work[mode]:
+            fit = fit_segments(instance, mode, starts[mode], ends[mode], False, True, scratch)
+            work[mode] += restart * fit[2]

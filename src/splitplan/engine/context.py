@@ -21,6 +21,7 @@ from splitplan.lowering.prepared import Prepared
 
 from . import registry
 from .incumbent import Incumbent, Snapshot
+from .memory import Memory
 from .notes import Notes
 from .stop import Stop, StopReached
 from .threads import GRACE_SECONDS, finishes
@@ -51,6 +52,7 @@ class EngineContext:
     assist: bool = True
     #: The engine that this one runs as a part of, and that gets the credit. See `include`.
     whole: str | None = None
+    memory: Memory = field(default_factory=Memory)
 
     @property
     def instance(self) -> Instance:

@@ -137,6 +137,12 @@ HELPERS = {
             supports=_GENERAL,
             options={"rising": switch(False)},
         ),
+        Engine(
+            "learn",
+            "splitplan.heuristics.clause_learning.engine",
+            supports=_GENERAL,
+            options={"rising": switch(False)},
+        ),
         Engine("improve", "splitplan.cpmodels.lns", supports=_GENERAL),
         Engine(
             "repack",

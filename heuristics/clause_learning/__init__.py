@@ -1,0 +1,1 @@
+"""Lazy clause generation: constraint propagation that learns a clause from every conflict."""

@@ -1,0 +1,1 @@
+"""The constraints. Each narrows bounds, and can explain afterwards why it did."""

@@ -1,0 +1,1 @@
+"""The parts of a clause-learning solver that know nothing of scheduling."""

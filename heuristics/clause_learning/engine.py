@@ -1,0 +1,88 @@
+"""The `learn` helper: decides by clause learning whether any schedule ends by a trial makespan.
+
+A fixed makespan gives much tighter time windows than an objective does. The formula holds every
+schedule that ends by then, so an answer of no is a bound, and an answer of yes is a schedule. What
+was learned under one makespan holds under every shorter one, so a trial can be lowered at any time.
+
+It asks for one period less than the incumbent. With `rising` it climbs from the bound instead.
+"""
+
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from splitplan.arrays.features import Traits
+from splitplan.arrays.windows import time_windows
+from splitplan.engine.context import EngineContext
+from splitplan.engine.ladder import Ladder
+from splitplan.engine.warm_up import WarmUp, warm_up
+
+from .parameters import LEARNING
+from .search import REFUTED, SOLVED
+from .trial import Trial, fits
+
+
+def run(context: EngineContext) -> None:
+    trials = context.memory.kept(_Trials, _Trials)
+    advance = trials.climb if context.options["rising"] else trials.descend
+    while not context.best.settled and not context.stop.reached and advance(context):
+        pass
+
+
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    return [_compile_search] if traits.activities <= LEARNING.most_activities else []
+
+
+@warm_up(seconds=8)
+def _compile_search(context: EngineContext) -> None:
+    _Trials().descend(context)
+
+
+class _Trials:
+    """The trials of one solve. Each method searches for a while, and says if it can go on."""
+
+    def __init__(self) -> None:
+        self._falling: Trial | None = None
+        self._rising: Trial | None = None
+        self._ladder = Ladder(LEARNING.cheap_conflicts)
+        #: Relaxed formulas come first, until one of them has a solution.
+        self._relaxed = True
+        self._lock = threading.Lock()
+
+    def descend(self, context: EngineContext) -> bool:
+        target = context.best.target
+        with self._lock:
+            if self._falling is None:
+                if (trial := _new_trial(context, target, relaxed=False)) is None:
+                    return context.best.target < target
+                self._falling = trial
+        self._falling.advance(context, target)
+        return True
+
+    def climb(self, context: EngineContext) -> bool:
+        best, ladder = context.best, self._ladder
+        with self._lock:
+            trial = self._rising
+            if trial is None or trial.horizon < best.bound:
+                horizon = ladder.next_trial(best.bound, best.target)
+                trial = self._rising = _new_trial(context, horizon, self._relaxed)
+                if trial is None:
+                    return context.best.bound > horizon
+            horizon = ladder.revised(min(trial.horizon, best.target), best.bound, trial.conflicts)
+        status = trial.advance(context, horizon)
+        with self._lock:
+            if self._rising is trial and status == REFUTED:
+                ladder.note_refuted(trial.conflicts)
+            elif self._rising is trial and status == SOLVED and trial.is_relaxed:
+                self._rising, self._relaxed = None, horizon > best.bound
+                ladder.note_failed(horizon, best.bound)
+        return True
+
+
+def _new_trial(context: EngineContext, horizon: int, relaxed: bool) -> Trial | None:
+    """None if the formula would be too large, or if the windows alone refute the horizon."""
+    windows = time_windows(context.instance, horizon)
+    if windows is None:
+        context.raise_bound(horizon + 1)
+        return None
+    return Trial(context, windows, relaxed) if fits(context.instance, windows, relaxed) else None
