@@ -6,6 +6,7 @@ earlier. CP-SAT is asked for such a schedule that ends a period sooner. That the
 nothing of other schedules, so this helper never reports a bound.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -34,17 +35,20 @@ class NeighbourhoodParameters:
     shrinkage: float = 0.8
     #: The periods by which any activity may start earlier than its place allows.
     shift: int = 2
+    #: Each model holds the whole project, so it takes too long to build past this many activities.
+    most_activities: int = 500
 
 
 _TUNING = NeighbourhoodParameters()
 
 
-def run(context: EngineContext) -> None:
+def run(context: EngineContext) -> Iterator[bool]:
     random = np.random.default_rng([context.seed, context.notes.new_stream()])
     size, total = _TUNING.first_size, len(context.instance.activities)
-    while not (best := context.best).settled and not context.stop.reached:
+    while total <= _TUNING.most_activities and not (best := context.best).settled:
         if (solution := best.solution) is None:
-            return
+            yield False
+            continue
         count = min(int(size), total)
         first = random.integers(total - count + 1)
         by_middle = np.argsort(solution.start + solution.finish + random.random(total))
@@ -53,6 +57,7 @@ def run(context: EngineContext) -> None:
         if answered and count == total and context.best.solution is solution:
             return
         size = max(_TUNING.least_size, size * (_TUNING.growth if answered else _TUNING.shrinkage))
+        yield True
 
 
 def _neighbourhood(instance: Instance, solution: Solution, chosen: np.ndarray) -> Windows | None:

@@ -3,7 +3,13 @@
 This is destructive improvement (Klein and Scholl 1999). A fixed makespan gives much tighter time
 windows than an objective does. The model holds every schedule that ends by then, so an answer of
 no is a bound, and an answer of yes is a schedule.
+
+CP-SAT cannot be resumed, so a question that is asked again gets twice the time.
 """
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 from splitplan.arrays.model_input import ModelInput
 from splitplan.arrays.windows import time_windows
@@ -16,14 +22,19 @@ from .encodings.selection import build, choose_encoding, model_size
 
 #: Larger models are not tried, which is no failure: the portfolio has other uses for the time.
 _SIZE_LIMIT = SizeLimit(per_second=12_000, most=720_000)
+_FIRST_SECONDS = 0.5
 
 
-def run(context: EngineContext) -> None:
-    """Ask for one period less than the incumbent; with `rising`, for the bound, again and again."""
-    while not (best := context.best).settled and not context.stop.reached:
-        horizon = min(best.bound, best.target) if context.options["rising"] else best.target
-        if not _decide(context, horizon):
-            return
+def run(context: EngineContext) -> Iterator[bool]:
+    """Ask for the bound, which then rises; or for any schedule, while there is none."""
+    seconds = _FIRST_SECONDS
+    while not (best := context.best).settled:
+        horizon = best.target if best.solution is None else min(best.bound, best.target)
+        with context.stop.within(seconds) as stop:
+            answered = _decide(replace(context, stop=stop), horizon)
+        if not answered:
+            seconds *= 2
+        yield answered or seconds < 2 * context.stop.remaining
 
 
 def _decide(context: EngineContext, horizon: int) -> bool:
@@ -42,11 +53,8 @@ def _decide(context: EngineContext, horizon: int) -> bool:
         best = context.best
         return not best.bound <= horizon < best.makespan
 
-    with context.stop.within(until=answered) as stop:
-        try:
-            model = build(encoding, ModelInput(instance, windows, horizon, None), stop)
-            parameters = QUICK | {"num_workers": context.workers, "random_seed": context.seed}
-            solve(model, stop, context.offer, context.raise_bound, None, **parameters)
-        except StopReached:
-            context.stop.check()
+    with context.stop.within(until=answered) as stop, suppress(StopReached):
+        model = build(encoding, ModelInput(instance, windows, horizon, None), stop)
+        parameters = QUICK | {"num_workers": context.workers, "random_seed": context.seed}
+        solve(model, stop, context.offer, context.raise_bound, None, **parameters)
     return answered()

@@ -15,8 +15,8 @@ from .backends.pulp_problem import PulpProblem, check_model_path
 from .formulations.program import Program
 from .formulations.selection import FORMULATIONS, SIZE_LIMIT, program_size
 
-#: The shares of the time left for the LP bounds, without and with branching.
-_LP_SHARE, _BRANCHING_SHARE = 0.1, 0.2
+#: The share of the time left for the LP bounds.
+_LP_SHARE = 0.3
 
 
 def run(context: EngineContext) -> None:
@@ -28,7 +28,6 @@ def run(context: EngineContext) -> None:
     helped = context.assist and not (solver or exports or options["log"])
     if helped if options["bounds"] is None else options["bounds"]:
         context.delegate("lp", _LP_SHARE * context.stop.remaining)
-        context.delegate("lp", _BRANCHING_SHARE * context.stop.remaining, branch=True)
     best = context.best
     if (best.settled and not exports) or (windows := windows_for(context, best)) is None:
         return

@@ -8,7 +8,7 @@ It asks for one period less than the incumbent. With `rising` it climbs from the
 """
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from splitplan.arrays.features import Traits
@@ -22,11 +22,11 @@ from .search import REFUTED, SOLVED
 from .trial import Trial, fits
 
 
-def run(context: EngineContext) -> None:
+def run(context: EngineContext) -> Iterator[bool]:
     trials = context.memory.kept(_Trials, _Trials)
     advance = trials.climb if context.options["rising"] else trials.descend
-    while not context.best.settled and not context.stop.reached and advance(context):
-        pass
+    while not context.best.settled and len(context.instance.activities) <= LEARNING.most_activities:
+        yield advance(context)
 
 
 def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
@@ -52,26 +52,38 @@ class _Trials:
     def descend(self, context: EngineContext) -> bool:
         target = context.best.target
         with self._lock:
+            rising = self._rising
+            if rising is not None and rising.horizon >= target and not rising.is_relaxed:
+                self._falling = self._falling or rising
             if self._falling is None:
                 if (trial := _new_trial(context, target, relaxed=False)) is None:
                     return context.best.target < target
                 self._falling = trial
         self._falling.advance(context, target)
-        return True
+        return context.best.bound <= target
 
     def climb(self, context: EngineContext) -> bool:
         best, ladder = context.best, self._ladder
+        if best.bound > best.target:
+            return False
         with self._lock:
             trial = self._rising
             if trial is None or trial.horizon < best.bound:
                 horizon = ladder.next_trial(best.bound, best.target)
-                trial = self._rising = _new_trial(context, horizon, self._relaxed)
+                if horizon == best.target and self._falling is not None and not self._relaxed:
+                    trial = self._rising = self._falling
+                else:
+                    trial = self._rising = _new_trial(context, horizon, self._relaxed)
                 if trial is None:
                     return context.best.bound > horizon
-            horizon = ladder.revised(min(trial.horizon, best.target), best.bound, trial.conflicts)
+                self._relaxed = trial.is_relaxed
+            horizon = min(trial.horizon, best.target)
+            if trial is not self._falling:
+                horizon = ladder.revised(horizon, best.bound, trial.conflicts)
         status = trial.advance(context, horizon)
         with self._lock:
             if self._rising is trial and status == REFUTED:
+                self._rising = None
                 ladder.note_refuted(trial.conflicts)
             elif self._rising is trial and status == SOLVED and trial.is_relaxed:
                 self._rising, self._relaxed = None, horizon > best.bound

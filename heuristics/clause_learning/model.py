@@ -20,7 +20,7 @@ from .work import Work
 
 
 class Model:
-    def __init__(self, instance: Instance, windows: Windows, relaxed: bool, stop: Stop, notes) -> None:
+    def __init__(self, instance: Instance, windows: Windows, relaxed: bool, stop: Stop) -> None:
         self._instance, self.horizon = instance, windows.horizon
         data = ModelInput(instance, windows, 0, None)
         self._formula = formula = Formula(data.capacity)

@@ -23,6 +23,8 @@ class LearningParameters(NamedTuple):
     conflicts_a_step: int = 500
     #: Learned clauses are traded up to this many decision levels among their literals.
     traded_glue: int = 6
+    #: A search that rests is kept the clauses of this many steps of the others.
+    inbox_steps: int = 50
     #: A trial of no more conflicts than this takes little longer than its formula takes to build.
     cheap_conflicts: int = 300
     #: The most lists of watches, learned clauses, and literals in those.

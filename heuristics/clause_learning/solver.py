@@ -23,10 +23,11 @@ class Solver:
         bounds, given = layout.bounds, len(layout.clauses)
         shift = int(2 * domain_sizes(bounds).sum() // LEARNING.most_buckets).bit_length()
         buckets = new_buckets(bounds, shift)
+        self._most_clauses = given + 2 * LEARNING.most_clauses
         self._store = clauses.new_clauses(
             buckets,
-            given + len(bounds) + LEARNING.most_clauses + LEARNING.conflicts_a_reduction,
-            given + 4 * len(bounds) + LEARNING.most_words,
+            self._most_clauses + LEARNING.conflicts_a_step,
+            2 * given + 4 * len(bounds) + LEARNING.most_words,
         )
         longest = len(bounds) + 4 * len(layout.loads) + 3 * len(layout.energy.jobs) + 8
         trail = new_trail(bounds, longest + len(layout.sums.parts))
@@ -39,6 +40,7 @@ class Solver:
         #: Clauses and candidates that the next call of `run` takes in.
         self._waiting, self._candidates = [layout.clauses], candidates
         self._next_reduction = LEARNING.conflicts_a_reduction
+        self._told = bounds
 
     @property
     def conflicts(self) -> int:
@@ -46,9 +48,20 @@ class Solver:
 
     def require(self, literals: Array) -> None:
         """Make these literals true for good. All that was learned still holds."""
-        words = np.zeros((len(literals), clauses.HEADER + 1), np.int64)
-        words[:, clauses.HEADER + clauses.SIZE], words[:, clauses.HEADER] = 1, literals
-        self._waiting.insert(0, words.ravel())
+        self._waiting.insert(0, clauses.units(literals))
+
+    def learned(self, count: int) -> Array:
+        """Of the last so many clauses the best, and all bounds that hold for good, for `take`."""
+        store, root = self._store, self._search.trail.root
+        places = clauses.places(store)[::-1][:count]
+        glue = store.store[places + clauses.GLUE]
+        fixed, self._told = root[root > self._told], root.copy()
+        best = places[(glue > 0) & (glue <= LEARNING.traded_glue)]
+        return np.concatenate([clauses.units(fixed), clauses.copied(store, best)])
+
+    def take(self, learned: list[Array]) -> None:
+        """Add what other searches of the formula have learned."""
+        self._waiting += learned
 
     def guide(self, bounds: Array) -> None:
         """Branch toward these values, which are given as the bounds of fixed variables."""
@@ -58,9 +71,10 @@ class Solver:
         """Those of the solution that the last call of `search` found."""
         return self._search.trail.bounds[terms >> VALUE_BITS] - terms
 
-    def search(self, stop: Stop, conflicts: int) -> int:
-        """Go on until the formula is REFUTED or SOLVED, or for so many conflicts: UNDECIDED."""
-        is_full = self._store.state[0]["end"] > LEARNING.most_words
+    def search(self, stop: Stop) -> int:
+        """Go on until the formula is REFUTED or SOLVED, or else for one step: UNDECIDED."""
+        state, conflicts = self._store.state[0], LEARNING.conflicts_a_step
+        is_full = state["end"] > LEARNING.most_words or state["count"] > self._most_clauses
         if is_full or self.conflicts + conflicts > self._next_reduction:
             self._reduce()
         words = np.concatenate([np.zeros(0, np.int64), *self._waiting])

@@ -1,12 +1,13 @@
 """One formula, and the searches of it. Any number of workers may search it at once."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
 from splitplan.arrays.windows import Windows, time_windows
+from splitplan.common.compiler import Array
 from splitplan.engine.context import EngineContext
 
 from .model import Model
@@ -35,17 +36,20 @@ class _Search:
     horizon: int
     #: The makespan of the schedule that it was last guided by.
     guided_by: int = -1
+    #: The clauses that other searches have learned since its last step.
+    inbox: list[Array] = field(default_factory=list)
 
 
 class Trial:
     """Asks for a schedule that ends by `horizon`, which can only fall."""
 
     def __init__(self, context: EngineContext, windows: Windows, relaxed: bool) -> None:
-        self._model = Model(context.instance, windows, relaxed, context.stop, context.notes)
+        self._model = Model(context.instance, windows, relaxed, context.stop)
         self.is_relaxed = self._model.is_relaxed
         self.horizon = windows.horizon
         #: Those of all its searches.
         self.conflicts = 0
+        self._is_refuted = False
         self._searches: list[_Search] = []
         self._idle: list[_Search] = []
         self._lock = threading.Lock()
@@ -53,11 +57,16 @@ class Trial:
     def advance(self, context: EngineContext, horizon: int) -> int:
         """Search for one step, under a horizon that may be lower. An answer is reported."""
         with self._lock:
+            if self._is_refuted:
+                return REFUTED
             self.horizon = horizon = min(horizon, self.horizon)
             if not self._idle:
                 self._searches.append(_Search(self._model.solver(), self._model.horizon))
                 self._idle.append(self._searches[-1])
             search = self._idle.pop()
+            # They were learned under this horizon or a longer one, so they hold under this one.
+            search.solver.take(search.inbox)
+            search.inbox = []
         try:
             return self._step(context, search, horizon)
         finally:
@@ -72,14 +81,23 @@ class Trial:
                 return REFUTED
             solver.require(self._model.within(windows))
             search.horizon = horizon
-        if best.solution is not None and best.makespan != search.guided_by:
+        # Every other search goes without the guide, so that they do not all do the same.
+        is_guided = not any(search is other for other in self._searches[1::2])
+        if is_guided and best.solution is not None and best.makespan != search.guided_by:
             solver.guide(self._model.guide(best.solution))
             search.guided_by = best.makespan
         before = solver.conflicts
-        status = solver.search(context.stop, LEARNING.conflicts_a_step)
+        status = solver.search(context.stop)
         self.conflicts += solver.conflicts - before
         context.notes.count("conflicts", solver.conflicts - before)
+        if len(self._searches) > 1 and status != REFUTED:
+            learned = solver.learned(solver.conflicts - before)
+            with self._lock:
+                for other in self._searches:
+                    if other is not search:
+                        other.inbox = [*other.inbox[-LEARNING.inbox_steps :], learned]
         if status == REFUTED:
+            self._is_refuted = True
             context.raise_bound(horizon + 1)
         elif status == SOLVED and not self.is_relaxed:
             context.offer(self._model.solution(solver))

@@ -5,9 +5,8 @@ which sets the makespan that all of them aim below. Turns are measured in work d
 seconds, so with one worker and the option `schedules` the seed decides the result.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import count
 from typing import Any
 
@@ -52,8 +51,9 @@ class SearchParameters:
 _TUNING = SearchParameters()
 
 
-def run(context: EngineContext) -> None:
-    _find_a_start(context)
+def run(context: EngineContext) -> Iterator[bool]:
+    """With one worker it goes in steps."""
+    yield from _find_a_start(context)
     best = context.best
     solution = best.solution or best.late
     if solution is None or best.settled or not len(solution.mode):
@@ -65,7 +65,10 @@ def run(context: EngineContext) -> None:
             context.offer(balanced)
     schedules = context.options["schedules"]
     quota = NEVER if schedules is None else -(-schedules // context.workers)
-    together(context.stop, *[partial(_work, context, prices, quota)] * context.workers)
+    if context.workers == 1:
+        yield from _work(context, prices, quota)
+    else:
+        together(context.stop, *[lambda: all(_work(context, prices, quota))] * context.workers)
 
 
 def uses(traits: Traits) -> list[str]:
@@ -85,7 +88,7 @@ def _compile_annealer(context: EngineContext) -> None:
     annealer.step(1)
 
 
-def _find_a_start(context: EngineContext) -> None:
+def _find_a_start(context: EngineContext) -> Iterator[bool]:
     """Tight budgets can take several attempts."""
     timed = context.options["schedules"] is None
     for attempt in count() if timed else range(_TUNING.start_attempts):
@@ -95,9 +98,10 @@ def _find_a_start(context: EngineContext) -> None:
         replace(context, seed=context.seed + attempt).include("nhsp")
         if not len(context.instance.budget):
             return
+        yield True
 
 
-def _work(context: EngineContext, prices: Prices, quota: int) -> None:
+def _work(context: EngineContext, prices: Prices, quota: int) -> Iterator[bool]:
     """One worker, until the stop or until it has tried `quota` schedules."""
     best, stop, stream = context.best, context.stop, context.notes.new_stream()
     solution = best.solution or best.late
@@ -111,36 +115,43 @@ def _work(context: EngineContext, prices: Prices, quota: int) -> None:
     share = _TUNING.beam_share_if_tight if tight else _TUNING.beam_share
     least_share = _TUNING.least_beam_fraction * share
     # The annealer's effort earns the beam credit, which the beam's own effort spends.
-    credit, sweeps, began = 0.0, 0, 0.0
-    while not stop.reached and (left := quota - beam.schedules) > annealer.trials:
-        before = context.best
-        if has_beam and before.solution is not None and credit > 0:
-            effort = beam.effort
-            beam.step()
-            credit -= beam.effort - effort
-            if context.best.makespan < before.makespan:
-                share = min(_TUNING.most_beam_share, share * _TUNING.beam_gain)
-            continue
-        if annealer.cycle_over:
-            pace = sweeps / (stop.elapsed - began) if quota == NEVER else 0
-            sweeps = _next_cycle(sweeps, pace, stop.remaining, len(solution.mode))
-            began = stop.elapsed
-            annealer.begin_cycle(sweeps)
-        effort = annealer.effort
-        annealer.step(left)
-        credit += share * (annealer.effort - effort)
-        if context.best.makespan < before.makespan:
-            share = max(least_share, share * _TUNING.beam_loss)
-    context.notes.count("schedules", annealer.trials + beam.schedules)
+    credit, sweeps, began, is_last = 0.0, 0, 0.0, False
+    try:
+        while not stop.reached and (left := quota - beam.schedules) > annealer.trials:
+            before = context.best
+            if has_beam and before.solution is not None and credit > 0:
+                effort = beam.effort
+                beam.step()
+                credit -= beam.effort - effort
+                if context.best.makespan < before.makespan:
+                    share = min(_TUNING.most_beam_share, share * _TUNING.beam_gain)
+            else:
+                if is_last:  # It cools by the clock, since its share of the time may change.
+                    spent = stop.elapsed - began
+                    annealer.cool_to(spent / (spent + stop.remaining) / _TUNING.last_cycle_share)
+                if annealer.cycle_over:
+                    pace = sweeps / (stop.elapsed - began) if quota == NEVER else 0
+                    sweeps, is_last = _next_cycle(sweeps, pace, stop.remaining, len(solution.mode))
+                    began = stop.elapsed
+                    annealer.begin_cycle(sweeps)
+                effort = annealer.effort
+                annealer.step(left)
+                credit += share * (annealer.effort - effort)
+                if context.best.makespan < before.makespan:
+                    share = max(least_share, share * _TUNING.beam_loss)
+            yield True
+    finally:
+        context.notes.count("schedules", annealer.trials + beam.schedules)
 
 
-def _next_cycle(last: int, pace: float, seconds: float, size: int) -> int:
+def _next_cycle(last: int, pace: float, seconds: float, size: int) -> tuple[int, bool]:
     """The sweeps of the next cycle, after one of `last` sweeps at `pace` sweeps a second.
 
     If the one after it would not fit the time left, this one is the last and takes all of that.
+    Whether it is the last is returned too.
     """
     first = max(2, min(_TUNING.first_cycle_sweeps, _TUNING.first_cycle_activities // size))
     sweeps = last * _TUNING.cycle_growth if last else first
     if pace and sweeps * (1 + _TUNING.cycle_growth) > pace * seconds:
-        return max(2, int(_TUNING.last_cycle_share * pace * seconds))
-    return sweeps
+        return max(2, int(_TUNING.last_cycle_share * pace * seconds)), True
+    return sweeps, False

@@ -12,6 +12,7 @@ schedule that ends by T meets every row with s = 0, so an optimum above 0 refute
 too many rows to write down, so the most violated ones are added in rounds.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,7 @@ class EnergyLpParameters:
 _TUNING = EnergyLpParameters()
 
 
-def refutes(instance: Instance, windows: Windows, stop: Stop) -> bool:
+def refutes(instance: Instance, windows: Windows, stop: Stop) -> Generator[bool, None, bool]:
     """Add the most violated rows until the prices refute T, none is left, or rounds run out."""
     points = int(min(_TUNING.grid, max(2, (_TUNING.most_cells / len(instance.modes)) ** 0.5)))
     times = np.unique(np.linspace(0, windows.horizon, points + 1).round().astype(np.int64))
@@ -68,6 +69,7 @@ def refutes(instance: Instance, windows: Windows, stop: Stop) -> bool:
             break
         lp.add_limits(added)
         limits = np.vstack([limits, added])
+        yield True
     return False
 
 

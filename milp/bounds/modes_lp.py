@@ -22,6 +22,8 @@ from splitplan.engine.stop import Stop
 from ..backends.highs_process import new_highs
 from ..formulations.program import INFINITY
 
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
 
 class ModesLp:
     """Minimises the overload.
@@ -50,6 +52,28 @@ class ModesLp:
         lower, upper = np.full(len(shares), -INFINITY), np.ones(len(shares))
         self.highs.addRows(
             len(shares), lower, upper, len(rows), starts, columns, matrix[rows, columns]
+        )
+
+    def add_coverage(self, work: Array, periods: Array, cost: float) -> None:
+        """The rows of an LP over sets: one for each mode's work, and one for each slot of time.
+
+        A slot has so many `periods`. Each mode also gets a column for work that no set covers.
+        """
+        highs, count, each = self.highs, self.count, np.arange(self.count)
+        self.first_coverage_row, self._slots = highs.getNumRow(), np.arange(len(periods))
+        highs.addRows(count, np.full(count, -INFINITY), np.zeros(count), count, each, each, work)
+        highs.addRows(len(periods), np.full(len(periods), -INFINITY), periods, 0, [], [], [])
+        self.add_sets(np.eye(count, dtype=np.bool_), np.full(count, -1), cost)
+
+    def add_sets(self, sets: Array, slots: Array, cost: float) -> None:
+        """Add a column for each row of `sets`, which covers its modes in one of the slots."""
+        columns, rows = np.nonzero(np.hstack([sets, slots[:, None] == self._slots]))
+        count = len(sets)
+        self.highs.addCols(
+            *(count, np.full(count, cost), np.zeros(count), np.full(count, INFINITY), len(rows)),
+            np.searchsorted(columns, np.arange(count)),
+            rows + self.first_coverage_row,
+            np.where(rows < self.count, -1.0, 1.0),
         )
 
     def allow(self, windows: Windows) -> None:

@@ -24,23 +24,27 @@ With the budgets added to both sides at their dual prices, the makespan is refut
 the cheapest modes break that.
 """
 
+from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from splitplan.arrays.energy import find_prices
 from splitplan.arrays.instance import PARALLEL, Instance
-from splitplan.arrays.pricing import new_pricer, price
+from splitplan.arrays.pricing import new_pricer, offered_modes, price
 from splitplan.arrays.windows import Windows
 from splitplan.common.compiler import Array
 from splitplan.engine.stop import Stop
 
 from ..formulations.program import INFINITY
-from .modes_lp import ModesLp
+from .modes_lp import DUAL_SIMPLEX, PRIMAL_SIMPLEX, ModesLp
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 #: Past this many sets for each row, those that the last solution does not use are dropped.
 _SETS_A_ROW = 6
+#: In `tightest_prices`: the cost of a period, against that of a period of work left uncovered.
+_SET_COST = 0.02
+#: The nodes of pricing in each period.
+_NODES = 5000
 
 
 class Mix(NamedTuple):
@@ -60,69 +64,63 @@ class SetsLp(ModesLp):
         self._times = np.arange(horizon)
         policy = instance.activities["policy"][instance.modes["activity"]]
         self._work = np.where(policy == PARALLEL, 0.0, instance.modes["duration"])
-        #: The prices p of the last refutation, scaled so that the mean of v is 1.
+        #: The prices p of the last round, scaled so that the mean of v is 1.
         self.proof = np.zeros(self.count)
         #: For each column y[t, S]: the modes in S, the period t, and its last value.
         self._sets = np.zeros((0, self.count), np.bool_)
         self._periods = np.zeros(0, np.int64)
         self._shares_of_sets = np.zeros(0)
+        self._set_cost = 0.0
 
-        # A row for each mode and each period, and then the columns u.
-        highs, count, each = self.highs, self.count, np.arange(self.count)
-        self._first_row = highs.getNumRow()
-        highs.addRows(
-            count, np.full(count, -INFINITY), np.zeros(count), count, each, each, self._work
-        )
-        highs.addRows(horizon, np.full(horizon, -INFINITY), np.ones(horizon), 0, [], [], [])
-        self._add_columns(-np.eye(count), cost=1.0)
-        highs.changeColCost(count, 1000.0)
-        self._first_set = highs.getNumCol()
+        self.add_coverage(self._work, np.ones(horizon), 1.0)
+        self.highs.changeColCost(self.count, 1000.0)
+        self._first_set = self.highs.getNumCol()
 
-    def _add_columns(self, matrix: Array, cost: float) -> None:
-        """Add a column for each row of `matrix`: its entries in the mode and period rows."""
-        columns, rows = np.nonzero(matrix)
-        count = len(matrix)
-        self.highs.addCols(
-            *(count, np.full(count, cost), np.zeros(count), np.full(count, INFINITY), len(rows)),
-            *(
-                np.searchsorted(columns, np.arange(count)),
-                rows + self._first_row,
-                matrix[columns, rows],
-            ),
-        )
+    def tightest_prices(self, windows: Windows) -> Generator[bool, None, Array]:
+        """The prices p if the LP also minimises the periods that it uses.
 
-    def mix(self, windows: Windows) -> Mix | None:
-        """A solution within the windows, or None with the proof that there is no such schedule."""
-        times = self._times[:, None]
-        offered = (
-            windows.usable & (windows.earliest_start <= times) & (times < windows.latest_finish)
-        )
+        They say how hard each mode is to pack, also where the makespan is not refuted.
+        """
+        self._cost_sets(_SET_COST)
+        yield from self.mix(windows)
+        self._cost_sets(0.0)
+        return self.proof
+
+    def _cost_sets(self, cost: float) -> None:
+        self._set_cost, count = cost, len(self._sets)
+        self.highs.changeColsCost(count, self._first_set + np.arange(count), np.full(count, cost))
+
+    def mix(self, windows: Windows) -> Generator[bool, None, Mix | None]:
+        """A solution within the windows, or None with the proof that there is no such schedule.
+
+        It yields after each round of pricing.
+        """
+        offered = offered_modes(windows, len(self._times))
         self._restrict(windows, offered)
         capacity = self.instance.capacity[:, : windows.horizon].T
         # New bounds leave the old basis dual feasible, and new columns leave it primal feasible.
-        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
         while True:
             values, prices = self.solve()
-            self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+            self.highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
             self._shares_of_sets = values[self._first_set :]
             if self.highs.getObjectiveValue() < 1e-7:
                 break
             own = prices[len(self.instance.budget) :]
             mode_prices = own[: self.count] * (own[: self.count] > 1e-9)
-            period_prices = own[self.count :][: windows.horizon]
+            period_prices = own[self.count :][: windows.horizon] + self._set_cost
             worth = mode_prices * offered[: windows.horizon]
-            sets, bounds = price(self._pricer, worth, capacity, 5000)
+            sets, bounds = price(self._pricer, worth, capacity, _NODES, self.stop.flag)
+            self.proof = mode_prices * windows.horizon / max(bounds.sum(), 1e-9)
             if self.is_refuted(windows, mode_prices * self._work, bounds.sum(), prices):
-                self.proof = mode_prices * windows.horizon / max(bounds.sum(), 1e-9)
                 return None
             periods = np.flatnonzero(sets @ mode_prices > period_prices + 1e-6)
             if not len(periods):
                 break
-            self._add_columns(
-                np.hstack([-1.0 * sets[periods], periods[:, None] == self._times]), 0.0
-            )
+            self.add_sets(sets[periods], periods, self._set_cost)
             self._sets = np.vstack([self._sets, sets[periods]])
             self._periods = np.concatenate([self._periods, periods])
+            yield True
         return self._solution(values[: self.count])
 
     def _restrict(self, windows: Windows, offered: Array) -> None:

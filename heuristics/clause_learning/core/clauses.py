@@ -60,6 +60,13 @@ def stored(clauses: list[list[Literal]]) -> Array:
     return np.array([word for own in clauses for word in (0, 0, len(own), *own)], np.int64)
 
 
+def units(literals: Array) -> Array:
+    """The same for clauses of one literal each."""
+    words = np.zeros((len(literals), HEADER + 1), np.int64)
+    words[:, HEADER + SIZE], words[:, HEADER] = 1, literals
+    return words.ravel()
+
+
 def places(clauses: Clauses) -> Array:
     """The place of each clause."""
     return clauses.watches["clause"][1 : 2 * clauses.state[0]["count"] + 1 : 2].astype(np.int64)
@@ -72,17 +79,23 @@ def copied(clauses: Clauses, chosen: Array) -> Array:
 
 @inlined
 def load(clauses: Clauses, trail: Trail, words: Array) -> bool:
-    """Add stored clauses before any decision, less what is settled. False on a conflict."""
-    place = HEADER
+    """Add stored clauses before any decision, less what is settled. False on a conflict.
+
+    Learned ones are left out once they have filled the store to the half.
+    """
+    place, state = HEADER, clauses.state[0]
     while place <= len(words):
-        size, count, is_met = words[place + SIZE], 0, False
+        size, glue, count = words[place + SIZE], words[place + GLUE], 0
+        is_crowded = 2 * state.end > len(clauses.store) or 4 * state.count > len(clauses.watches)
+        is_met = glue > 0 and is_crowded
         for position in range(place, place + size):
             literal = words[position]
             is_met |= is_given(trail, literal)
-            if not is_false(trail, literal):
-                clauses.store[clauses.state[0].end + HEADER + count] = literal
+            if not is_met and not is_false(trail, literal):
+                clauses.store[state.end + HEADER + count] = literal
                 count += 1
-        if not is_met and not add(clauses, trail, count, words[place + GLUE], words[place + USED]):
+        used = min(words[place + USED], state.conflicts)
+        if not is_met and not add(clauses, trail, count, glue, used):
             return False
         place += size + HEADER
     return True

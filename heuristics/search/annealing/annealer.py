@@ -83,6 +83,10 @@ class Annealer:
     def begin_cycle(self, sweeps: int) -> None:
         self._cycle_length, self._swept = max(1, sweeps), 0
 
+    def cool_to(self, share: float) -> None:
+        """Go on from where this share of the cycle is over."""
+        self._swept = int(share * self._cycle_length)
+
     def step(self, most_trials: int) -> None:
         """Anneal for a moment, up to `most_trials` in all, and offer any better schedule."""
         best, state, chain = self._context.best, self._state, self._chain

@@ -7,8 +7,8 @@ import numpy as np
 
 from splitplan.arrays.energy import Prices, find_prices
 from splitplan.arrays.features import Feature, Traits
-from splitplan.arrays.instance import FREE, Instance, mirrored, offsets, per_activity, shortened
-from splitplan.arrays.solution import Solution, mirrored_solution
+from splitplan.arrays.instance import Instance, is_plainly_free, mirrored, per_activity, shortened
+from splitplan.arrays.solution import Solution, mirrored_solution, solution_from_work
 from splitplan.arrays.windows import Windows, open_period_counts, time_windows
 from splitplan.common.compiler import Array
 from splitplan.engine.context import EngineContext
@@ -18,24 +18,17 @@ from ...sgs.critical_path import latest_finishes
 from ...sgs.partial_schedule import new_partial
 from .kernel import run_beam
 from .parameters import BEAM
-from .state import Beam, Guide, new_beam
+from .state import Guide, new_beam
 
 
 def beam_applies(instance: Instance, makespan: int) -> bool:
     """Whether the beam can model the project, and its tables would be small enough.
 
-    It needs plainly `free` work or milestones, finish-start links without lags, durations that fit
-    16 bits, and resources that fit one word of the packed calendar.
+    It needs durations that fit 16 bits, and resources that fit one word of the packed calendar.
     """
-    links, durations = instance.incoming, instance.modes["duration"]
-    working = per_activity(instance, np.maximum, durations) > 0
-    one_mode = instance.activities["end_mode"] - instance.activities["first_mode"] == 1
-    free = (instance.activities["policy"] == FREE) & (
-        per_activity(instance, np.minimum, durations) > 0
-    )
+    durations = instance.modes["duration"]
     return bool(
-        np.where(working, free, one_mode).all()
-        and not (links["lag"] | links["other_far"] | links["own_far"]).any()
+        is_plainly_free(instance)
         and 0 < durations.max() < 30_000
         and 0 < sum(full.bit_length() + 1 for full in instance.full.tolist()) <= 63
         and makespan * len(durations) <= BEAM.most_cells
@@ -91,7 +84,8 @@ class BeamSearch:
         self.effort += int(beam.expanded[0]) * (BEAM.knapsack_nodes + len(solution.mode)) // 2
         self.schedules += width
         if end >= 0:
-            found = _solution(instance, beam)
+            modes = instance.activities["first_mode"] + beam.states[0, 0]["local_mode"]
+            found = solution_from_work(instance, modes, beam.worked)
             self._found = mirrored_solution(found, target) if backward else found
             self._context.offer(self._found)
         return end >= 0
@@ -145,23 +139,6 @@ class BeamSearch:
             tied |= self._random.random(len(tied)) < BEAM.keep_mode_chance
         choices = mixed if mixed is not None and draw > 1 - BEAM.lp_modes_rate else True
         return np.where(tied[owner], solution.mode[owner] == np.arange(len(owner)), choices)
-
-
-def _solution(instance: Instance, beam: Beam) -> Solution:
-    """The schedule that a successful run has left in `beam`."""
-    activities = instance.activities
-    owners, periods = np.nonzero(beam.worked.T)
-    first = offsets(np.bincount(owners, minlength=len(activities)))
-    start, finish = np.zeros((2, len(activities)), np.int64)
-    for index in instance.order:
-        if first[index] < first[index + 1]:
-            start[index], finish[index] = periods[first[index]], periods[first[index + 1] - 1] + 1
-        else:
-            own = activities[index]
-            before = instance.incoming["other"][own["first_in"] : own["end_in"]]
-            start[index] = finish[index] = finish[before].max(initial=own["release"])
-    modes = activities["first_mode"] + beam.states[0, 0]["local_mode"]
-    return Solution(modes, start, finish, first, np.ascontiguousarray(periods))
 
 
 def beam_warm_ups(traits: Traits) -> list[WarmUp]:

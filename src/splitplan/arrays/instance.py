@@ -133,6 +133,12 @@ def best_modes(instance: Instance, scores: Array) -> Array:
 
 def never_together(instance: Instance) -> Array:
     """[activity, activity]: whether a path of finish-start links keeps the two apart."""
+    order = precedes(instance)
+    return order | order.T
+
+
+def precedes(instance: Instance) -> Array:
+    """[activity, activity]: whether a path of finish-start links leads from one to the other."""
     before = np.zeros((len(instance.activities),) * 2, np.bool_)
     for index in instance.order:
         activity = instance.activities[index]
@@ -141,7 +147,7 @@ def never_together(instance: Instance) -> Array:
             if lag >= 0 and not any(far):
                 before[index] |= before[other]
                 before[index, other] = True
-    return before | before.T
+    return before.T
 
 
 def with_modes(instance: Instance, kept: Array) -> Instance:
@@ -161,3 +167,13 @@ def with_modes(instance: Instance, kept: Array) -> Instance:
 def is_mostly_splittable(instance: Instance) -> bool:
     """Whether more than half of the activities may be split."""
     return bool((instance.activities["policy"] != UNSPLIT).mean() > 0.5)
+
+
+def is_plainly_free(instance: Instance) -> bool:
+    """Whether it has only `free` work without limits, milestones, and plain finish-start links."""
+    links, activities, durations = instance.incoming, instance.activities, instance.modes["duration"]
+    working = per_activity(instance, np.maximum, durations) > 0
+    one_mode = activities["end_mode"] - activities["first_mode"] == 1
+    free = (activities["policy"] == FREE) & (per_activity(instance, np.minimum, durations) > 0)
+    has_plain_links = not (links["lag"] | links["other_far"] | links["own_far"]).any()
+    return has_plain_links and bool(np.where(working, free, one_mode).all())

@@ -22,8 +22,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.arrays.instance import Instance, integer_record, never_together
-from splitplan.common.compiler import Array, by_reference, compiled, inlined, record_type, unsigned
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, record_type, unsigned
+
+from .instance import PARALLEL, Instance, integer_record, never_together
+from .windows import Windows
 
 #: The relaxation counts each of its resources in at most this many steps.
 _STEPS = 40
@@ -34,6 +36,18 @@ _CANDIDATE = record_type([("item", np.int64), ("reach", np.float64)])
 _ITEM = integer_record("mode", "skip")
 #: A level of the search: its range of candidates that are left, and the set above it.
 _LEVEL = record_type([*integer_record("next", "end", "mode", "a", "b").descr, ("value", np.float64)])
+
+
+def offered_modes(windows: Windows, horizon: int) -> Array:
+    """[period, mode]: whether the period lies in the window of a usable mode."""
+    times = np.arange(horizon)[:, None]
+    return windows.usable & (windows.earliest_start <= times) & (times < windows.latest_finish)
+
+
+def serial_work(instance: Instance, windows: Windows) -> Array:
+    """The periods for which each mode is in a set. `parallel` work is left out of all sets."""
+    policy = instance.activities["policy"][instance.modes["activity"]]
+    return np.where(policy == PARALLEL, 0.0, windows.work)
 
 
 @by_reference
@@ -93,18 +107,25 @@ def _weights(prices: Array, full: Array) -> Array:
 
 
 def price(
-    pricer: Pricer, values: Array, capacity: Array, nodes: int, enough: Array | None = None
+    pricer: Pricer,
+    values: Array,
+    capacity: Array,
+    nodes: int,
+    stop_flag: Array,
+    enough: Array | None = None,
 ) -> tuple[Array, Array]:
     """The best sets found and the bounds, for values and capacities that have a row a period.
 
     The search of a period has so many nodes. It seeks only sets that are worth more than `enough`,
-    which its bound is then at least.
+    which its bound is then at least. Once the flag is set, the bounds are the sums of the values.
     """
     values = np.ascontiguousarray(values)
     sets = np.zeros(values.shape, np.bool_)
     bounds = np.zeros(len(values)) if enough is None else enough.copy()
     order = np.argsort(-values, axis=1)
-    _price(pricer, values, order, np.ascontiguousarray(capacity, np.int64), nodes, sets, bounds)
+    capacity = np.ascontiguousarray(capacity, np.int64)
+    done = _price(pricer, values, order, capacity, nodes, stop_flag, sets, bounds)
+    bounds[done:] = values[done:].sum(axis=1)
     return sets, bounds
 
 
@@ -115,10 +136,14 @@ def _price(
     order: Array,
     capacity: Array,
     nodes: int,
+    stop_flag: Array,
     sets: Array,
     bounds: Array,
-) -> None:
+) -> int:
+    """Returns the number of periods done."""
     for period in range(len(bounds)):
+        if is_set(stop_flag):
+            return period
         a = b = 0
         for resource in range(capacity.shape[1]):
             pricer.left[0, resource] = capacity[period, resource]
@@ -129,6 +154,7 @@ def _price(
         count = _group(pricer, values[period], order[period])
         _relax(pricer, values[period], count)
         bounds[period] = _search(pricer, values[period], count, nodes, bounds[period], sets[period])
+    return len(bounds)
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from splitplan.common.compiler import Array
 
-from .instance import offsets
+from .instance import Instance, offsets
 
 
 class Solution(NamedTuple):
@@ -46,6 +46,22 @@ def solution_of(rows: list[tuple[int, int, list[int]]]) -> Solution:
         first=offsets([len(periods) for _, _, periods in rows]),
         periods=np.array([t for _, _, periods in rows for t in sorted(periods)], np.int64),
     )
+
+
+def solution_from_work(instance: Instance, modes: Array, worked: Array) -> Solution:
+    """A solution from [period, activity]: who works. Milestones follow their predecessors at once."""
+    activities = instance.activities
+    owners, periods = np.nonzero(worked.T)
+    first = offsets(np.bincount(owners, minlength=len(activities)))
+    start, finish = np.zeros((2, len(activities)), np.int64)
+    for index in instance.order:
+        if first[index] < first[index + 1]:
+            start[index], finish[index] = periods[first[index]], periods[first[index + 1] - 1] + 1
+        else:
+            own = activities[index]
+            before = instance.incoming["other"][own["first_in"] : own["end_in"]]
+            start[index] = finish[index] = finish[before].max(initial=own["release"])
+    return Solution(modes, start, finish, first, np.ascontiguousarray(periods))
 
 
 def mirrored_solution(solution: Solution, end: int) -> Solution:

@@ -4,10 +4,14 @@ run(context)               Search until `context.stop`, reporting through `conte
 warm_ups(traits, options)  Only if it has compiled code: the `WarmUp`s for all of it that
                            such a project needs under these options.
 uses(traits)               Only if it delegates: the engines to get ready with it.
+
+To take turns in `auto`, `run` is a generator. It yields True after each short step, and False when
+it can do nothing until the makespan, the bound or the notes have changed.
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -53,6 +57,9 @@ class EngineContext:
     #: The engine that this one runs as a part of, and that gets the credit. See `include`.
     whole: str | None = None
     memory: Memory = field(default_factory=Memory)
+    #: Compiles or loads engines that `uses` has not named, with the clock stopped. No other engine
+    #: may be running.
+    get_ready: Callable[[Iterable[str]], None] = field(default=lambda names: None)
 
     @property
     def instance(self) -> Instance:
@@ -96,33 +103,39 @@ class EngineContext:
 
         Returns False if it does not support the project, or if it failed, which is a warning.
         """
+        with self.stop.within(seconds) as stop:
+            steps = replace(self, stop=stop).steps(name, workers or self.workers, **options)
+            with closing(steps):
+                try:
+                    while next(steps) and not stop.reached:
+                        pass
+                except StopIteration as end:
+                    return end.value
+        return True
+
+    def steps(self, name: str, workers: int, /, **options: Any) -> Generator[bool, None, bool]:
+        """As `delegate`, one step at a time. An engine that is no generator has a single step."""
         engine = registry.find(name)
         settings = engine.defaults() | options
         if not engine.can_solve(self.traits, settings):
             return False
-        with self.stop.within(seconds) as stop:
-            context = replace(
-                self,
-                stop=stop,
-                workers=workers or self.workers,
-                name=name,
-                options=settings,
-                withdrawals=self.best.withdrawals,
-            )
-            try:
-                registry.load(engine)(context)
-            except StopReached:
-                pass
-            except InputError:
-                raise
-            except TooLargeError as error:
-                self.notes.skipped[name] = f'"{name}" was not run: {error}'
-                self.notes.warnings.append(self.notes.skipped[name])
-                return False
-            except Exception as error:
-                _log.debug("%s failed", name, exc_info=True)
-                self.notes.warnings.append(f'"{name}" failed: {type(error).__name__}: {error}')
-                return False
+        context = replace(
+            self, workers=workers, name=name, options=settings, withdrawals=self.best.withdrawals
+        )
+        try:
+            yield from registry.load(engine)(context) or ()
+        except StopReached:
+            pass
+        except InputError:
+            raise
+        except TooLargeError as error:
+            self.notes.skipped[name] = f'"{name}" was not run: {error}'
+            self.notes.warnings.append(self.notes.skipped[name])
+            return False
+        except Exception as error:
+            _log.debug("%s failed", name, exc_info=True)
+            self.notes.warnings.append(f'"{name}" failed: {type(error).__name__}: {error}')
+            return False
         return True
 
     def include(self, name: str) -> None:

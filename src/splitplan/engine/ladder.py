@@ -1,9 +1,14 @@
 """Chooses the trial makespans of destructive improvement (Klein and Scholl 1999).
 
-The effort of refuting a makespan grows about exponentially with it. Steps of one period would
-repeat much of the work, and a step that is too long is never finished. So the step is adapted until
-each trial takes a few times the effort of the one before.
+A trial makespan gives time windows. A method that finds no room for a schedule within those has
+shown that none ends by then, which raises the bound.
 """
+
+from collections.abc import Callable, Generator, Iterator
+
+from splitplan.arrays.windows import Windows, time_windows
+
+from .context import EngineContext
 
 #: The step doubles if the effort has grown by less than the first, and halves above the second.
 _SLOW_GROWTH, _FAST_GROWTH = 2.0, 6.0
@@ -11,8 +16,29 @@ _SLOW_GROWTH, _FAST_GROWTH = 2.0, 6.0
 _PATIENCE = 10.0
 
 
+def climb(
+    context: EngineContext, refutes: Callable[[Windows], Generator[bool, None, bool]]
+) -> Iterator[bool]:
+    """For a relaxation: try makespans from the bound up, in steps that grow while it refutes them."""
+    unrefuted, step = context.best.makespan, 1
+    while (best := context.best).bound < min(unrefuted, best.makespan):
+        trial = min(best.bound + step, unrefuted, best.makespan) - 1
+        windows = time_windows(context.instance, trial)
+        if windows is None or (yield from refutes(windows)):
+            context.raise_bound(trial + 1)
+            step *= 2
+        else:
+            unrefuted, step = trial, max(1, step // 4)
+        yield True
+
+
 class Ladder:
-    """Effort is in the caller's own unit. Up to `cheap`, all efforts count alike."""
+    """For a search, whose effort grows about exponentially with the makespan that it refutes.
+
+    Steps of one period would repeat much of the work, and a step that is too long is never
+    finished. So the step is adapted until each trial takes a few times the effort of the last.
+    Effort is in the caller's own unit. Up to `cheap`, all efforts count alike.
+    """
 
     def __init__(self, cheap: float) -> None:
         self._cheap = cheap

@@ -22,6 +22,9 @@ class Notes:
         #: bound, and the dual price of a period's work in it.
         self.lp_modes: Array | None = None
         self.lp_prices: Array | None = None
+        #: Prices of modes that the LPs over sets have found, the latest last. Whoever makes a
+        #: resource of them proves its capacity anew.
+        self.set_prices: list[Array] = []
         #: Held while an engine does what the user wants done whatever the time, such as an export.
         self.overtime = threading.Lock()
         self._streams = count()

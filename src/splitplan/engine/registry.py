@@ -1,6 +1,6 @@
 """The engines: what each supports, its options, and where to load it from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from typing import Any
 
@@ -129,14 +129,16 @@ HELPERS = {
             "lp",
             "splitplan.milp.bounds.engine",
             supports=_GENERAL,
-            options={"branch": switch(False)},
+            options={"method": one_of("packing", "energy", "sets")},
         ),
+        Engine("lagrange", "splitplan.heuristics.time_indexed.bound", supports=_GENERAL),
         Engine(
-            "prove",
-            "splitplan.cpmodels.prover",
+            "states",
+            "splitplan.heuristics.time_indexed.engine",
             supports=_GENERAL,
             options={"rising": switch(False)},
         ),
+        Engine("prove", "splitplan.cpmodels.prover", supports=_GENERAL),
         Engine(
             "learn",
             "splitplan.heuristics.clause_learning.engine",
@@ -185,7 +187,7 @@ def find(name: str) -> Engine:
     return ENGINES.get(name) or HELPERS[name]
 
 
-def load(engine: Engine) -> Callable[[Any], None]:
+def load(engine: Engine) -> Callable[[Any], Iterator[bool] | None]:
     """Import an engine, and with it any library that it needs."""
     return import_module(engine.module).run
 

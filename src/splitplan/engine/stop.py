@@ -57,6 +57,13 @@ class Stop:
             for child in self._children:
                 child.trigger()
 
+    def postpone(self, seconds: float) -> None:
+        """Let so many seconds not count, here and for every signal made by `within`."""
+        with self._lock:
+            self.began, self.end = self.began + seconds, self.end + seconds
+            for child in self._children:
+                child.postpone(seconds)
+
     def tick(self) -> None:
         """Raise the flags that are due, and interrupt the libraries that wait on them."""
         with self._lock:

@@ -1,9 +1,13 @@
 """One solve from start to result: the clock, the threads and the status."""
 
+import threading
+import time
+from collections.abc import Iterable
 from dataclasses import replace
 
 from splitplan.engine.context import EngineContext, new_context
 from splitplan.engine.notes import Notes
+from splitplan.engine.registry import find
 from splitplan.engine.stop import Stop
 from splitplan.engine.threads import supervise
 from splitplan.lowering.prepare import prepare
@@ -40,6 +44,9 @@ class _Run:
         self.context: EngineContext | None = None
         self._history: list[Progress] = []
         self._why_infeasible: str | None = None
+        #: The engines that the work waits for, and the signal that they are ready.
+        self._wanted: list[str] = []
+        self._got_ready = threading.Event()
 
     def work(self) -> None:
         request, engine = self.request, self.request.engine
@@ -53,20 +60,37 @@ class _Run:
             context = new_context(
                 prepared, request.traits, searching, request.seed, request.workers, request.gap
             )
-            self.context = context = replace(context, assist=request.assist)
+            self.context = context = replace(context, assist=request.assist, get_ready=self._wait_for)
             pipeline.search(context, request)
             if context.best.infeasible:
                 self._why_infeasible = why_infeasible(replace(context, stop=limit), engine.exact)
             elif request.tidy and context.best.solution is not None:
                 pipeline.last_pass(context, engine, self.overall, limit)
 
+    def _wait_for(self, names: Iterable[str]) -> None:
+        """Engines are compiled in the user's thread, where Ctrl-C can stop that."""
+        assert self.context is not None
+        with self.context.notes.overtime:
+            self._got_ready.clear()
+            self._wanted = list(names)
+            while not self._got_ready.wait(0.01) and not self.context.stop.flag[0]:
+                pass
+
     def watch(self) -> None:
-        """Pass improvements on to the history and the callback."""
+        """Pass improvements on to the history and the callback, and get engines ready."""
         while self.context is not None and self.context.incumbent.news:
             progress = self.context.incumbent.news.popleft()
             self._history.append(progress._replace(schedule=None))
             if self.request.callback is not None and self.request.callback(progress) is True:
                 self.context.stop.trigger()
+        if self._wanted and self.context is not None and not self.context.stop.flag[0]:
+            wanted, self._wanted, began = self._wanted, [], time.perf_counter()
+            try:
+                engines = [(name, find(name).defaults()) for name in wanted]
+                make_ready(engines, self.request.traits, self.request.workers)
+            finally:
+                self.overall.postpone(time.perf_counter() - began)
+            self._got_ready.set()
 
     def result(self, interrupted: bool) -> Result:
         context, project = self.context, self.request.project
