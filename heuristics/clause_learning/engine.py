@@ -7,6 +7,7 @@ was learned under one makespan holds under every shorter one, so a trial can be 
 It asks for one period less than the incumbent. With `rising` it climbs from the bound instead.
 """
 
+import math
 import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -44,6 +45,8 @@ class _Trials:
     def __init__(self) -> None:
         self._falling: Trial | None = None
         self._rising: Trial | None = None
+        #: Its conflicts when the climb came to it.
+        self._conflicts = 0
         self._ladder = Ladder(LEARNING.cheap_conflicts)
         #: Relaxed formulas come first, until one of them has a solution.
         self._relaxed = True
@@ -59,7 +62,7 @@ class _Trials:
                 if (trial := _new_trial(context, target, relaxed=False)) is None:
                     return context.best.target < target
                 self._falling = trial
-        self._falling.advance(context, target)
+        self._falling.advance(context, target, LEARNING.rephase)
         return context.best.bound <= target
 
     def climb(self, context: EngineContext) -> bool:
@@ -69,22 +72,24 @@ class _Trials:
         with self._lock:
             trial = self._rising
             if trial is None or trial.horizon < best.bound:
-                horizon = ladder.next_trial(best.bound, best.target)
+                horizon, trial = ladder.next_trial(best.bound, best.target), None
+            else:
+                highest = min(trial.horizon, best.target)
+                horizon = ladder.revised(highest, best.bound, trial.conflicts - self._conflicts)
+                if trial is self._falling and horizon < highest:
+                    horizon, trial = ladder.next_trial(best.bound, horizon), None
+            if trial is None:
                 if horizon == best.target and self._falling is not None and not self._relaxed:
-                    trial = self._rising = self._falling
-                else:
-                    trial = self._rising = _new_trial(context, horizon, self._relaxed)
-                if trial is None:
+                    trial = self._falling
+                elif (trial := _new_trial(context, horizon, self._relaxed)) is None:
                     return context.best.bound > horizon
-                self._relaxed = trial.is_relaxed
-            horizon = min(trial.horizon, best.target)
-            if trial is not self._falling:
-                horizon = ladder.revised(horizon, best.bound, trial.conflicts)
-        status = trial.advance(context, horizon)
+                self._rising, self._relaxed = trial, trial.is_relaxed
+                self._conflicts = trial.conflicts
+        status = trial.advance(context, horizon, math.inf)
         with self._lock:
             if self._rising is trial and status == REFUTED:
                 self._rising = None
-                ladder.note_refuted(trial.conflicts)
+                ladder.note_refuted(trial.conflicts - self._conflicts)
             elif self._rising is trial and status == SOLVED and trial.is_relaxed:
                 self._rising, self._relaxed = None, horizon > best.bound
                 ladder.note_failed(horizon, best.bound)

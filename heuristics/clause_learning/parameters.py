@@ -19,7 +19,10 @@ class LearningParameters(NamedTuple):
     conflicts_a_reduction: int = 2000
     first_kept: int = 2000
     kept_a_conflict: float = 0.03
-    #: After this many conflicts a search looks at the incumbent, and trades clauses with others.
+    #: A search for a better schedule turns back toward the best after this many conflicts.
+    rephase: int = 100
+    #: After so many seconds or conflicts a search looks at the incumbent, and trades clauses.
+    seconds_a_step: float = 0.05
     conflicts_a_step: int = 500
     #: Learned clauses are traded up to this many decision levels among their literals.
     traded_glue: int = 6

@@ -34,19 +34,28 @@ class Search(NamedTuple):
     branching: Branching
 
 
+@by_reference
+class News(NamedTuple):
+    """What a search is to take in. Each may be empty."""
+
+    #: Stored clauses; literals to branch on; and values to branch toward, as bounds.
+    words: Array
+    candidates: Array
+    guide: Array
+
+
 @compiled
-def run(search: Search, words: Array, candidates: Array, conflicts: int, stop_flag: Array) -> int:
-    """Add stored clauses and literals to branch on, then search for at most so many conflicts.
+def run(search: Search, news: News, conflicts: int, stop_flag: Array) -> int:
+    """Search on for at most so many conflicts. With news it starts again from no decision.
 
     A solution is left in the bounds until the next call.
     """
     constraints, trail = search.constraints, search.trail
     store, state = constraints.clauses, trail.state[0]
-    _backtrack(search, 0)
-    if not _begin(search, words, candidates):
+    if len(news.words) + len(news.candidates) + len(news.guide) and not _begin(search, news):
         return REFUTED
     counts = store.state[0]
-    end, restart = counts.conflicts + conflicts, counts.conflicts + LEARNING.restart
+    end = counts.conflicts + conflicts
     while True:
         if not propagate(constraints, trail):
             counts.conflicts += 1
@@ -62,8 +71,8 @@ def run(search: Search, words: Array, candidates: Array, conflicts: int, stop_fl
                 break
         elif is_set(stop_flag):
             break
-        elif counts.conflicts >= restart:
-            restart = counts.conflicts + LEARNING.restart
+        elif counts.conflicts >= counts.restart:
+            counts.restart = counts.conflicts + LEARNING.restart
             _backtrack(search, 0)
         else:
             decision = choose(search.branching, trail)
@@ -72,14 +81,16 @@ def run(search: Search, words: Array, candidates: Array, conflicts: int, stop_fl
             state.level += 1
             trail.level_starts[state.level] = state.size
             assign(trail, decision, DECISION, 0, 0)
-    _backtrack(search, 0)
     return UNDECIDED
 
 
 @inlined
-def _begin(search: Search, words: Array, candidates: Array) -> bool:
+def _begin(search: Search, news: News) -> bool:
     """Take in what is new. Only the first call has candidates, and it follows every edge."""
-    constraints, trail = search.constraints, search.trail
+    constraints, trail, candidates = search.constraints, search.trail, news.candidates
+    _backtrack(search, 0)
+    for own in range(len(news.guide)):
+        search.branching.guide[own] = news.guide[own]
     for literal in candidates:
         if not is_true(trail, literal) and not is_false(trail, literal):
             bump(search.branching, literal, 0.0)
@@ -87,7 +98,7 @@ def _begin(search: Search, words: Array, candidates: Array) -> bool:
         bound = trail.bounds[view(constraints.edges.edges[number].source)]
         if not edges.follow(constraints.edges, trail, number, bound):
             return False
-    return clauses.load(constraints.clauses, trail, words)
+    return clauses.load(constraints.clauses, trail, news.words)
 
 
 @outlined

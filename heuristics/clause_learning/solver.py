@@ -9,11 +9,13 @@ from .analysis import new_nogood
 from .core import clauses
 from .core.branching import new_branching
 from .core.buckets import new_buckets
-from .core.literals import VALUE_BITS
+from .core.literals import TRUE, VALUE_BITS
 from .core.trail import domain_sizes, new_trail
 from .formula import Layout
 from .parameters import LEARNING
-from .search import Search, run
+from .search import News, Search, run
+
+_NOTHING = np.zeros(0, np.int64)
 
 
 class Solver:
@@ -37,8 +39,8 @@ class Solver:
             new_nogood(trail),
             new_branching(buckets, bounds, terms),
         )
-        #: Clauses and candidates that the next call of `run` takes in.
-        self._waiting, self._candidates = [layout.clauses], candidates
+        #: What the next call of `run` takes in.
+        self._waiting, self._candidates, self._guide = [layout.clauses], candidates, _NOTHING
         self._next_reduction = LEARNING.conflicts_a_reduction
         self._told = bounds
 
@@ -65,7 +67,7 @@ class Solver:
 
     def guide(self, bounds: Array) -> None:
         """Branch toward these values, which are given as the bounds of fixed variables."""
-        self._search.branching.guide[:] = bounds
+        self._guide = bounds
 
     def values(self, terms: Array) -> Array:
         """Those of the solution that the last call of `search` found."""
@@ -77,9 +79,9 @@ class Solver:
         is_full = state["end"] > LEARNING.most_words or state["count"] > self._most_clauses
         if is_full or self.conflicts + conflicts > self._next_reduction:
             self._reduce()
-        words = np.concatenate([np.zeros(0, np.int64), *self._waiting])
-        status = run(self._search, words, self._candidates, conflicts, stop.flag)
-        self._waiting, self._candidates = [], self._candidates[:0]
+        news = News(np.concatenate([_NOTHING, *self._waiting]), self._candidates, self._guide)
+        status = run(self._search, news, conflicts, stop.flag)
+        self._waiting, self._candidates, self._guide = [], _NOTHING, _NOTHING
         return status
 
     def _reduce(self) -> None:
@@ -93,6 +95,7 @@ class Solver:
         sizes = np.cumsum(store.store[places[learned] + clauses.SIZE] + clauses.HEADER)
         kept = glue == 0
         kept[learned[sizes < LEARNING.most_words // 2]] = True
-        self._waiting.append(clauses.copied(store, places[kept]))
+        # The last clause is always true. It makes the search start again even if none is kept.
+        self._waiting += [clauses.copied(store, places[kept]), clauses.units(np.array([TRUE]))]
         store.heads[:] = store.state["count"] = store.state["end"] = 0
         self._next_reduction = self.conflicts + LEARNING.conflicts_a_reduction

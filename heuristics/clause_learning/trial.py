@@ -34,8 +34,9 @@ def fits(instance: Instance, windows: Windows, relaxed: bool) -> bool:
 class _Search:
     solver: Solver
     horizon: int
-    #: The makespan of the schedule that it was last guided by.
+    #: The makespan of the schedule that it was last guided by, and its conflicts then.
     guided_by: int = -1
+    guided_at: int = 0
     #: The clauses that other searches have learned since its last step.
     inbox: list[Array] = field(default_factory=list)
 
@@ -50,12 +51,17 @@ class Trial:
         #: Those of all its searches.
         self.conflicts = 0
         self._is_refuted = False
+        #: The values of the best schedule, with its makespan.
+        self._guide = -1, np.zeros(0, np.int64)
         self._searches: list[_Search] = []
         self._idle: list[_Search] = []
         self._lock = threading.Lock()
 
-    def advance(self, context: EngineContext, horizon: int) -> int:
-        """Search for one step, under a horizon that may be lower. An answer is reported."""
+    def advance(self, context: EngineContext, horizon: int, rephase: float) -> int:
+        """Search for one step, under a horizon that may be lower. An answer is reported.
+
+        After `rephase` conflicts the search turns back toward the best schedule.
+        """
         with self._lock:
             if self._is_refuted:
                 return REFUTED
@@ -68,12 +74,12 @@ class Trial:
             search.solver.take(search.inbox)
             search.inbox = []
         try:
-            return self._step(context, search, horizon)
+            return self._step(context, search, horizon, rephase)
         finally:
             with self._lock:
                 self._idle.append(search)
 
-    def _step(self, context: EngineContext, search: _Search, horizon: int) -> int:
+    def _step(self, context: EngineContext, search: _Search, horizon: int, rephase: float) -> int:
         solver, best = search.solver, context.best
         if horizon < search.horizon:
             if (windows := time_windows(context.instance, horizon)) is None:
@@ -81,13 +87,16 @@ class Trial:
                 return REFUTED
             solver.require(self._model.within(windows))
             search.horizon = horizon
-        # Every other search goes without the guide, so that they do not all do the same.
-        is_guided = not any(search is other for other in self._searches[1::2])
-        if is_guided and best.solution is not None and best.makespan != search.guided_by:
-            solver.guide(self._model.guide(best.solution))
-            search.guided_by = best.makespan
+        if best.solution is not None and best.makespan != self._guide[0]:
+            self._guide = best.makespan, self._model.guide(best.solution)
+        makespan, guide = self._guide
+        is_due = solver.conflicts >= search.guided_at + rephase
+        if len(guide) and (makespan != search.guided_by or is_due):
+            solver.guide(guide)
+            search.guided_by, search.guided_at = makespan, solver.conflicts
         before = solver.conflicts
-        status = solver.search(context.stop)
+        with context.stop.within(LEARNING.seconds_a_step) as stop:
+            status = solver.search(stop)
         self.conflicts += solver.conflicts - before
         context.notes.count("conflicts", solver.conflicts - before)
         if len(self._searches) > 1 and status != REFUTED:

@@ -88,6 +88,7 @@ def _by_packing(context: EngineContext) -> Iterator[bool]:
             break
         yield True
     if lp.bound > best.bound:
+        context.notes.packing_prices = lp.prices.modes
         context.notes.set_prices.append(lp.prices.modes)
 
 

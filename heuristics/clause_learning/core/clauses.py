@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.arrays.instance import ranges
+from splitplan.arrays.instance import integer_record, ranges
 from splitplan.common.compiler import (
     Array,
     by_reference,
@@ -29,7 +29,8 @@ HEADER = 3
 _WATCH = record_type(
     [("next", np.int32), ("clause", np.int32), ("trigger", np.int64), ("blocker", np.int64)]
 )
-_STATE = record_type([("count", np.int64), ("end", np.int64), ("conflicts", np.int64)])
+#: The number of clauses, the end of the last, the conflicts so far, and those at the next restart.
+_STATE = integer_record("count", "end", "conflicts", "restart")
 
 
 @by_reference

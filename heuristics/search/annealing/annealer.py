@@ -57,7 +57,7 @@ class Annealer:
         self._shortest = per_activity(instance, np.minimum, instance.modes["duration"])
         self._time_invariant = _is_time_invariant(instance)
         self._chain = self._new_chain(solution, prices, stream)
-        self._state = self._chain.state[0]
+        self._state, self._loads = self._chain.state[0], self._chain.load.copy()
         self._state["budget_penalty"] = CONSTANTS.first_budget_penalty
         self._state["touched_from"] = horizon
         self._kept = new_partial(instance)
@@ -82,6 +82,8 @@ class Annealer:
 
     def begin_cycle(self, sweeps: int) -> None:
         self._cycle_length, self._swept = max(1, sweeps), 0
+        if (by_lp := self._context.notes.packing_prices) is not None:
+            self._chain.load[:] = self._loads + CONSTANTS.lp_weight * (by_lp - self._loads)
 
     def cool_to(self, share: float) -> None:
         """Go on from where this share of the cycle is over."""
@@ -138,6 +140,7 @@ class Annealer:
         priced += CONSTANTS.budget_share * instance.cost @ prices.budgets
         # Light modes matter as far as the resources, and not the paths, set the makespan.
         tightness = min(1.0, energy_bound(instance, prices) / makespan)
+        lookahead = min(CONSTANTS.lookahead_effort // count, CONSTANTS.most_lookahead)
         return Chain(
             done=np.zeros(2 * count + 1, np.int64),
             todo=np.zeros(2 * count + 1, np.int64),
@@ -150,7 +153,7 @@ class Annealer:
             load=load,
             mode_cost=parameters.mode_weight * tightness**2 * priced,
             parameters=parameters,
-            lookahead=2 * count + 1 if whole_list else CONSTANTS.lookahead,
+            lookahead=2 * count + 1 if whole_list else max(CONSTANTS.least_lookahead, lookahead),
             state=np.zeros(1, CHAIN_STATE),
             random=random_state(self._context.seed, stream),
         )

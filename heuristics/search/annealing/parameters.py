@@ -174,16 +174,22 @@ class AnnealingConstants(NamedTuple):
     segment_caps: int = 4
     #: The draws in search of an item that can be pulled to the cursor.
     pull_draws: int = 6
-    #: With more activities than this, a trial decodes only the next `lookahead` items, and
-    #: there are no split points.
+    #: With more activities than this there are no split points, and a trial decodes only the next
+    #: items: `lookahead_effort` divided by the activities, held between the two numbers.
     whole_list: int = 300
-    lookahead: int = 60
+    lookahead_effort: int = 1_000_000
+    least_lookahead: int = 60
+    most_lookahead: int = 160
     #: Such a long list is weighed like a project of this many activities and of at least this
-    #: many time units, and its two temperatures are multiplied by these factors.
+    #: many time units. Its two temperatures and two of its weights are multiplied by these factors.
     long_list_activities: int = 100
     long_list_least_units: int = 50
     long_start_factor: float = 0.1
     long_end_factor: float = 0.3
+    long_finish_factor: float = 0.3
+    long_work_time_factor: float = 10.0
+    #: The weight of the LP's prices in a mode's load, once there are any.
+    lp_weight: float = 0.7
     #: About how many items are decoded between two looks at the incumbent.
     batch: int = 500_000
 
@@ -201,11 +207,16 @@ def scaled(
     terms add up over all activities and all periods, so their weights are divided by those.
     """
     unit = max(1.0, mean_duration / 3)
-    size, span, start_factor, end_factor = activities, float(makespan), 1.0, 1.0
+    size, span = activities, float(makespan)
     if activities > CONSTANTS.whole_list:
         size = CONSTANTS.long_list_activities
         span = max(CONSTANTS.long_list_least_units * unit, makespan * size / activities)
-        start_factor, end_factor = CONSTANTS.long_start_factor, CONSTANTS.long_end_factor
+        fitted = fitted._replace(
+            start_temperature=fitted.start_temperature * CONSTANTS.long_start_factor,
+            end_temperature=fitted.end_temperature * CONSTANTS.long_end_factor,
+            finish_weight=fitted.finish_weight * CONSTANTS.long_finish_factor,
+            work_time_weight=fitted.work_time_weight * CONSTANTS.long_work_time_factor,
+        )
     # The 5 and the 4 only bring the fitted values near 1.
     return fitted._replace(
         tardiness_weight=fitted.tardiness_weight / 5,
@@ -213,6 +224,6 @@ def scaled(
         work_time_weight=fitted.work_time_weight / span,
         split_weight=fitted.split_weight * fitted.end_temperature,
         due_margin=fitted.due_margin * unit,
-        start_temperature=fitted.start_temperature * unit * start_factor,
-        end_temperature=fitted.end_temperature * unit * end_factor,
+        start_temperature=fitted.start_temperature * unit,
+        end_temperature=fitted.end_temperature * unit,
     )

@@ -22,6 +22,8 @@ class Notes:
         #: bound, and the dual price of a period's work in it.
         self.lp_modes: Array | None = None
         self.lp_prices: Array | None = None
+        #: Advice to the annealer: the prices of the packing LP, if they have raised the bound.
+        self.packing_prices: Array | None = None
         #: Prices of modes that the LPs over sets have found, the latest last. Whoever makes a
         #: resource of them proves its capacity anew.
         self.set_prices: list[Array] = []
