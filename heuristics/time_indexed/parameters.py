@@ -40,21 +40,26 @@ class StateParameters(NamedTuple):
     certificates: int = 24
     most_cells: int = 400_000
     #: The most bytes of all states of one search.
-    most_bytes: int = 60_000_000
+    most_bytes: int = 100_000_000
+    #: A search gives up at a layer if so many like it, for each period left, would not fit.
+    layers_a_period: float = 0.15
+    #: The steps of the first ascent. A rough one guides a beam better than a long one does.
+    root_steps: int = 400
+    beam_steps: int = 250
     #: The steps of the ascent for a state, and the temperatures at its two ends.
-    steps: int = 40
+    steps: int = 150
     first_temperature: float = 0.012
-    last_temperature: float = 0.004
+    last_temperature: float = 0.002
     #: Ascents are tried in layers of more states than this. They get this share of the time that
     #: expanding the layer would take, and for each state that they drop, the time of so many.
-    least_states: int = 300
-    trial_share: float = 0.3
+    least_states: int = 10_000
+    trial_share: float = 0.15
     states_saved: float = 6.0
     #: What a certificate has dropped is multiplied by this from one period to the next.
     memory: float = 0.7
     #: The nodes of one step. And the most for one parent, in a beam and in a full search.
     nodes_a_step: int = 300_000
-    beam_nodes: int = 3_000
+    beam_nodes: int = 1_000
     most_nodes: int = 5_000_000
     #: A beam's first width, and its growth after each run that fails.
     first_width: float = 30.0

@@ -26,7 +26,7 @@ def cells(instance: Instance, windows: Windows) -> int:
 def new_multipliers(context: EngineContext, instance: Instance, windows: Windows) -> Multipliers:
     """The relaxation has a derived resource for each vector of prices that the LPs have found."""
     derived = []
-    if advice := list(context.notes.set_prices):
+    if advice := list(context.notes.set_prices.copy().values()):
         pricer = new_pricer(instance, find_prices(instance, windows.horizon).resources)
         offered = offered_modes(windows, windows.horizon) & (serial_work(instance, windows) > 0)
         capacity = instance.capacity[:, : windows.horizon].T

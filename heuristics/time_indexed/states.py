@@ -34,12 +34,18 @@ class StateSearch:
         #: Whether every state was kept that might lead to a schedule.
         self.is_whole = True
 
+    @property
+    def now(self) -> int:
+        """The time of the last layer that is complete."""
+        return len(self._layers) - 1
+
     def run(self, width: int | None) -> Generator[bool, None, tuple[Array, Array] | None]:
         """The schedule found, if any: the modes, and [period, activity] who works."""
-        free = STATES.most_bytes
-        for now in range(self._relaxation.supply.shape[1]):
+        free, horizon = STATES.most_bytes, self._relaxation.supply.shape[1]
+        for now in range(horizon):
             parents = self._layers[-1][0]
-            room = free // (parents[0].nbytes + ENTRY.itemsize)
+            to_come = max(1.0, STATES.layers_a_period * (horizon - now))
+            room = int(free / to_come / (parents[0].nbytes + ENTRY.itemsize))
             layer = yield from self._children(now, parents, width, room)
             self.is_whole &= layer is not None and bool(layer.state[0]["is_whole"])
             if layer is None:
@@ -52,7 +58,8 @@ class StateSearch:
                 yield True
             codes, entries = layer.codes[:size][kept], layer.entries[:size][kept]
             del layer
-            each = self._seconds / len(parents)
+            # A beam makes better use of the time by growing wider.
+            each = self._seconds / len(parents) if width is None else 0.0
             alive = yield from self._certificates.thin_out(now + 1, codes, each)
             if width is not None and len(alive) > width:
                 alive, self.is_whole = alive[np.argsort(entries["score"][alive])[:width]], False

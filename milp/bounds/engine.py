@@ -88,8 +88,7 @@ def _by_packing(context: EngineContext) -> Iterator[bool]:
             break
         yield True
     if lp.bound > best.bound:
-        context.notes.packing_prices = lp.prices.modes
-        context.notes.set_prices.append(lp.prices.modes)
+        context.notes.set_prices["packing"] = lp.prices.modes
 
 
 def _by_energy(context: EngineContext) -> Iterator[bool]:
@@ -111,9 +110,9 @@ def _by_sets(context: EngineContext) -> Iterator[bool]:
         return (yield from lp.mix(windows)) is None
 
     yield from climb(context, refutes)
-    yield from _advise(context, lp)
     while not context.best.settled:
         trial = context.best.bound
+        yield from _advise(context, lp)
         for refuted in refutation(lp, trial):
             if refuted:
                 context.raise_bound(trial + 1)
@@ -135,9 +134,12 @@ def _advise(context: EngineContext, lp: SetsLp) -> Iterator[bool]:
     if windows is None or (mix := (yield from lp.mix(windows))) is None:
         return
     notes.lp_modes = mix.weights > 1e-6
-    notes.set_prices.append((yield from lp.tightest_prices(windows)))
+    is_first = "sets" not in notes.set_prices
+    notes.set_prices["sets"] = yield from lp.tightest_prices(windows)
+    if not is_first or modes > _TUNING.priced_modes:
+        return
     starts = np.zeros(modes, np.int64)
-    for horizon in range(bound - 1, bound * 3 // 4, -1) if modes <= _TUNING.priced_modes else ():
+    for horizon in range(bound - 1, bound * 3 // 4, -1):
         ends = starts + horizon
         usable, work = np.ones(modes, np.bool_), context.instance.modes["duration"]
         if (yield from lp.mix(Windows(horizon, usable, starts, ends, ends, ends, work))) is None:

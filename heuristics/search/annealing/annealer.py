@@ -82,7 +82,7 @@ class Annealer:
 
     def begin_cycle(self, sweeps: int) -> None:
         self._cycle_length, self._swept = max(1, sweeps), 0
-        if (by_lp := self._context.notes.packing_prices) is not None:
+        if (by_lp := self._context.notes.set_prices.get("packing")) is not None:
             self._chain.load[:] = self._loads + CONSTANTS.lp_weight * (by_lp - self._loads)
 
     def cool_to(self, share: float) -> None:

@@ -22,11 +22,9 @@ class Notes:
         #: bound, and the dual price of a period's work in it.
         self.lp_modes: Array | None = None
         self.lp_prices: Array | None = None
-        #: Advice to the annealer: the prices of the packing LP, if they have raised the bound.
-        self.packing_prices: Array | None = None
-        #: Prices of modes that the LPs over sets have found, the latest last. Whoever makes a
-        #: resource of them proves its capacity anew.
-        self.set_prices: list[Array] = []
+        #: Prices of modes from the "packing" LP and the "sets" LP. Whoever makes a resource of them
+        #: proves its capacity anew.
+        self.set_prices: dict[str, Array] = {}
         #: Held while an engine does what the user wants done whatever the time, such as an export.
         self.overtime = threading.Lock()
         self._streams = count()

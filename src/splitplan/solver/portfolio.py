@@ -59,7 +59,7 @@ def share_of_choice(instance: Instance) -> float:
     return float(work[(policy != UNSPLIT) & (policy != BREAKS)].sum() / max(1, work.sum()))
 
 
-W = dict(learn=(3, .5), fall=(1.5, .4), sets=(.5, 1.5), states=(2, 2), beam=(.7, .7), prove=(.3, 1), improve=(.1, .2), lagrange=(1, .5), packing=(1, 1), energy=(.5, .5))
+W = dict(learn=(3, .5), fall=(1.5, .3), sets=(.5, 1.2), states=(2, 2), beam=(1.5, 1.5), prove=(.3, 1), improve=(.1, .1), lagrange=(.7, .3), packing=(2, 1), energy=(.5, .5))
 
 
 def _methods(instance: Instance) -> list[Method]:

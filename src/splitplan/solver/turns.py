@@ -25,11 +25,13 @@ class TurnParameters(NamedTuple):
     bound_reward: float = 3.0
     schedule_reward: float = 3.0
     #: The share of all time for `search`: while it pays, and once it is stale. It is stale when
-    #: the solve has lasted `stale_after` times as long as when the makespan last fell.
+    #: the solve has lasted `stale_after` times as long as when it last shortened the schedule.
     search_share: float = 0.5
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
+    #: Its share if it is stale and another method has found the best schedule.
+    outdone_share: float = 0.1
 
 
 _TUNING = TurnParameters()
@@ -90,8 +92,10 @@ class Turns:
 
     def _search_share(self) -> float:
         patience = max(_TUNING.least_stale_seconds, _TUNING.stale_after * self._found_at)
-        is_stale = self._context.stop.elapsed > patience
-        return _TUNING.stale_share if is_stale else _TUNING.search_share
+        if self._context.stop.elapsed < patience:
+            return _TUNING.search_share
+        is_outdone = self._found_by not in (None, self._search)
+        return _TUNING.outdone_share if is_outdone else _TUNING.stale_share
 
     def _next(self) -> Method | None:
         """None if no method has anything left to do."""
