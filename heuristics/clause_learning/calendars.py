@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splitplan.arrays.instance import BREAKS, LIMITED, NEVER, PARALLEL, Instance
+from splitplan.arrays.instance import LIMITED, NEVER, PARALLEL, Instance
 from splitplan.arrays.model_input import ActivityData, ModeData
 from splitplan.arrays.spans import fit_segments, new_scratch
 from splitplan.common.compiler import Array, compiled
@@ -17,7 +17,9 @@ class Calendars:
 
     def __init__(self, instance: Instance, formula: Formula) -> None:
         self._instance, self._formula = instance, formula
-        self._lowest = instance.capacity[:, : formula.horizon].min(axis=1, initial=2**31 - 1).tolist()
+        self._lowest = (
+            instance.capacity[:, : formula.horizon].min(axis=1, initial=2**31 - 1).tolist()
+        )
         self._open: dict[_Demands, Array] = {}
         self._numbers: dict[_Demands, int] = {(): 0}
         self._rooms: dict[tuple[_Demands, _Demands], int] = {}
@@ -30,7 +32,9 @@ class Calendars:
         if (key := self._key(mode)) not in self._open:
             self._open[key] = np.ones(self._formula.horizon, np.bool_)
             for resource, amount in key:
-                self._open[key] &= self._instance.capacity[resource, : self._formula.horizon] >= amount
+                self._open[key] &= (
+                    self._instance.capacity[resource, : self._formula.horizon] >= amount
+                )
         return self._open[key]
 
     def has_closed_periods(self, mode: ModeData) -> bool:
@@ -44,6 +48,8 @@ class Calendars:
 
     def periods_from(self, mode: ModeData, start: int) -> list[int]:
         """Its first open periods from a start on."""
+        if not self.has_closed_periods(mode):
+            return list(range(start, start + mode.duration))
         return (start + np.flatnonzero(self.is_open(mode)[start:])[: mode.duration]).tolist()
 
     def finishes(self, activity: ActivityData, mode: ModeData, starts: range) -> Array:
@@ -54,8 +60,7 @@ class Calendars:
         if not self.has_closed_periods(mode):
             return times + mode.duration
         if activity.policy == LIMITED:
-            _fill_finishes(self._instance, mode.index, self._formula.horizon, times, new_scratch())
-            return times
+            return finishes_under_limits(self._instance, mode.index, self._formula.horizon, starts)
         begins, ends = self._placements(activity, mode)
         return np.append(ends, NEVER)[np.searchsorted(begins, times)]
 
@@ -88,8 +93,14 @@ class Calendars:
         return self._rooms[key]
 
 
+def finishes_under_limits(instance: Instance, mode: int, limit: int, starts: range) -> Array:
+    """For each time: the earliest finish under limits on splitting, if it starts then or later."""
+    times = np.arange(starts.start, starts.stop)
+    _fill_finishes(instance, mode, limit, times, new_scratch())
+    return times
+
+
 @compiled
 def _fill_finishes(instance: Instance, mode: int, limit: int, times: Array, scratch: Array) -> None:
-    """Replace each start by its earliest finish under limits on splitting."""
     for index in range(len(times)):
         times[index] = fit_segments(instance, mode, times[index], limit, False, False, scratch)[1]

@@ -12,12 +12,13 @@ import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from splitplan.arrays.features import Traits
+from splitplan.arrays.features import Feature, Traits
 from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.ladder import Ladder
 from splitplan.engine.warm_up import WarmUp, warm_up
 
+from .calendars import finishes_under_limits
 from .parameters import LEARNING
 from .search import REFUTED, SOLVED
 from .trial import Trial, fits
@@ -31,12 +32,22 @@ def run(context: EngineContext) -> Iterator[bool]:
 
 
 def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
-    return [_compile_search] if traits.activities <= LEARNING.most_activities else []
+    if traits.activities > LEARNING.most_activities:
+        return []
+    has_limits = not {Feature.MAX_SPLITS, Feature.MIN_CHUNK, Feature.RESTART}.isdisjoint(
+        traits.features
+    )
+    return [_compile_search, *[_compile_limits] * has_limits]
 
 
 @warm_up(seconds=8)
 def _compile_search(context: EngineContext) -> None:
     _Trials().descend(context)
+
+
+@warm_up(seconds=0.5)
+def _compile_limits(context: EngineContext) -> None:
+    finishes_under_limits(context.instance, 0, 4, range(1))
 
 
 class _Trials:

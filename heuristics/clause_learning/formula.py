@@ -93,7 +93,12 @@ class Formula:
         return len(self._calendars) - 1
 
     def load(
-        self, resource: int, ends: tuple[Term, Term], amount: Amount, present: Literal, calendar: int
+        self,
+        resource: int,
+        ends: tuple[Term, Term],
+        amount: Amount,
+        present: Literal,
+        calendar: int,
     ) -> None:
         """If present, it holds the amount in the calendar's open periods between its ends."""
         own = (*ends, present, *self._placed(amount), resource, calendar, amount.levels[-1])
@@ -138,7 +143,9 @@ class Formula:
         return Layout(
             bounds,
             stored(self._clauses),
-            new_edges(np.array(self._edges, EDGE_RECORD), np.concatenate(self._tables), len(bounds)),
+            new_edges(
+                np.array(self._edges, EDGE_RECORD), np.concatenate(self._tables), len(bounds)
+            ),
             sums,
             Energy(resources, jobs, np.arange(len(jobs)), levels, supply),
             loads,

@@ -120,10 +120,16 @@ class Model:
         """Literals that hold for every schedule within some narrower windows."""
         instance, usable = self._instance, windows.usable
         first = instance.activities["first_mode"]
-        earliest = np.minimum.reduceat(np.where(usable, windows.earliest_start, windows.horizon), first)
+        earliest = np.minimum.reduceat(
+            np.where(usable, windows.earliest_start, windows.horizon), first
+        )
         latest = np.maximum.reduceat(np.where(usable, windows.latest_finish, 0), first)
         return np.concatenate(
-            [negation(self._chosen[~usable]), self._starts + earliest, negative(self._finishes + latest)]
+            [
+                negation(self._chosen[~usable]),
+                self._starts + earliest,
+                negative(self._finishes + latest),
+            ]
         )
 
     def guide(self, solution: Solution) -> Array:
@@ -131,18 +137,28 @@ class Model:
         pairs = [(ZERO, 0)]
         orders = [*self._orders]
         for work, mode, start, finish in zip(
-            self._works, solution.mode.tolist(), solution.start.tolist(), solution.finish.tolist(), strict=True
+            self._works,
+            solution.mode.tolist(),
+            solution.start.tolist(),
+            solution.finish.tolist(),
+            strict=True,
         ):
             place = next((i for i, own in enumerate(work.modes) if own.index == mode), 0)
             pairs += [(term, values[place]) for term, values in work.choice.variables]
             if work.units:
                 periods = solution.periods_of(work.activity.index)
                 resumed = [b for a, b in zip(periods, periods[1:]) if b > a + 1]
-                restarting = {t for time in resumed for t in range(time, time + work.activity.restart)}
+                restarting = {
+                    t for time in resumed for t in range(time, time + work.activity.restart)
+                }
                 periods = [t for t in periods if t not in restarting]
                 periods += [max(start, finish - 1)] * len(work.units)
                 pairs += zip(work.units, periods, strict=False)
-                orders += [(r, a - 2, b) for r, a, b in zip(work.resumes, work.units, work.units[1:]) if r != FALSE]
+                orders += [
+                    (r, a - 2, b)
+                    for r, a, b in zip(work.resumes, work.units, work.units[1:])
+                    if r != FALSE
+                ]
             pairs += [(work.finish, finish), (work.start, start)]
         bounds = self._layout.bounds.copy()
         fixed = np.array(pairs).sum(axis=1)

@@ -11,7 +11,7 @@ from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 
 from .multipliers import MARGIN
-from .parameters import STATES
+from .parameters import ASCENT, STATES
 from .root import cells, new_multipliers, optimise
 from .states import StateSearch
 
@@ -48,7 +48,7 @@ class Attempt:
         instance = (mirrored if backward else shortened)(context.instance, horizon)
         if (windows := time_windows(instance, horizon)) is not None:
             has_few_codes = (windows.work + 2).sum() < _MOST_CODES
-            if not (0 < cells(instance, windows) <= STATES.most_cells and has_few_codes):
+            if not (0 < cells(instance, windows) <= ASCENT.most_cells and has_few_codes):
                 return
             multipliers = new_multipliers(context, instance, windows)
             certificates = multipliers.derived_certificates()

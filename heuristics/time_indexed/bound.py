@@ -33,7 +33,9 @@ def run(context: EngineContext) -> Iterator[bool]:
         advice, is_near = len(context.notes.set_prices), False
         yield from climb(context, refutes)
         steps *= ASCENT.longer
-        while advice == len(context.notes.set_prices) and not (is_near and steps <= ASCENT.most_steps):
+        while advice == len(context.notes.set_prices) and not (
+            is_near and steps <= ASCENT.most_steps
+        ):
             yield False
         if advice < len(context.notes.set_prices):
             steps = ASCENT.steps
@@ -47,4 +49,6 @@ def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
 def _compile_ascent(context: EngineContext) -> None:
     windows = time_windows(context.instance, 4)
     assert windows is not None
-    next(optimise(context.instance, windows, new_multipliers(context, context.instance, windows), 1))
+    next(
+        optimise(context.instance, windows, new_multipliers(context, context.instance, windows), 1)
+    )

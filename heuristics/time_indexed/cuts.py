@@ -66,8 +66,12 @@ class Certificates:
     def _keep(self, table: Array, dropped: int) -> None:
         """It replaces the one that has lately dropped least. A state has about five children."""
         counts = self._work.dropped
-        if len(self._tables) < STATES.certificates:
+        most = min(STATES.certificates, max(self._staying + 1, STATES.most_cells // table.size))
+        if len(self._tables) < most:
             counts[len(self._tables)] = 5 * dropped
             self._tables.append(table)
-        elif counts[place := self._staying + int(counts[self._staying :].argmin())] < 5 * dropped:
+        elif (
+            counts[place := self._staying + int(counts[self._staying : most].argmin())]
+            < 5 * dropped
+        ):
             self._tables[place], counts[place] = table, 5 * dropped

@@ -1,4 +1,4 @@
-"""The `states` helper: dynamic programming over periods, for plainly `free` work.
+"""The `states` helper: dynamic programming over periods, for work without limits on splitting.
 
 With `rising` it decides the bound, forward and backward in time by turns, since one direction is
 often far easier. Otherwise it runs ever wider beams for one period less than the incumbent.
@@ -9,19 +9,22 @@ from itertools import count
 from typing import Any
 
 from splitplan.arrays.features import Feature, Traits
-from splitplan.arrays.instance import Instance, is_plainly_free
+from splitplan.arrays.instance import BREAKS, FREE, UNSPLIT, is_plain
+from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.warm_up import WarmUp, warm_up
 
 from .attempt import Attempt
+from .layers import index_states, new_expansion, new_layer
 from .parameters import ASCENT, STATES
+from .relaxation import relax
 
 #: What a project must not have, as far as its traits tell.
-_UNSUITED = {Feature.LAGS, Feature.LINK_TYPES, Feature.MODE_GROUP}
+_UNSUITED = {Feature.LAGS, Feature.LINK_TYPES, Feature.MODE_GROUP, Feature.PARALLEL}
 
 
 def run(context: EngineContext) -> Iterator[bool]:
-    if _may_apply(context.traits) and _applies(context.instance):
+    if _may_apply(context.traits) and is_plain(context.instance, (FREE, UNSPLIT, BREAKS)):
         while context.best.solution is None:
             yield False
         yield from _climb(context) if context.options["rising"] else _descend(context)
@@ -37,19 +40,16 @@ def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
 
 @warm_up(seconds=4)
 def _compile_states(context: EngineContext) -> None:
+    instance, windows = context.instance, time_windows(context.instance, 4)
+    assert windows is not None
+    index_states(new_layer(new_expansion(instance, relax(instance, windows, []), 1), 1, 1))
     attempt = Attempt(context, 4, False, None)
     while attempt.advance():
         pass
 
 
 def _may_apply(traits: Traits) -> bool:
-    is_suited = Feature.FREE in traits.features and _UNSUITED.isdisjoint(traits.features)
-    return is_suited and traits.activities <= ASCENT.most_activities
-
-
-def _applies(instance: Instance) -> bool:
-    """A state does not say what has been spent, so no budget may bear on the modes."""
-    return is_plainly_free(instance) and not instance.cost.any()
+    return _UNSUITED.isdisjoint(traits.features) and traits.activities <= ASCENT.most_activities
 
 
 def _climb(context: EngineContext) -> Iterator[bool]:

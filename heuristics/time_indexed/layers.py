@@ -1,12 +1,13 @@
-"""From the states before one period to those after it, for plainly `free` work.
+"""From the states before one period to those after it.
 
-A state has a code for each job: unstarted, or so much work left in some mode. Its children
-are the sets of modes that can work in the period. Three rules drop a child, and each keeps some
-child that can be finished in time if there is one.
+A state has a code for each job: unstarted, or so much work left in some mode. Its children are the
+sets of modes that can work in the period. Three rules drop a child, and each keeps some child that
+can be finished in time if there is one.
 
-    Maximal sets   If an idle job would fit beside the set, in whichever mode it may yet take, then
-                   one of its later periods could be moved here.
-    Dominance      Another state is the same, except that one job has less work left.
+    Maximal sets   If an idle `free` job would fit beside the set, in whichever mode it may yet
+                   take, then one of its later periods could be moved here.
+    Dominance      Another state has spent no more, and is the same except that one job is further
+                   on. It can do all that this one can, and leave out that job's last periods.
     Certificates   Its codes' entries in a table of `multipliers.py` sum to more than 0.
 """
 
@@ -14,12 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.arrays.instance import Instance, integer_record
-from splitplan.common.compiler import Array, by_reference, compiled, inlined, record_type, unsigned
+from splitplan.arrays.instance import Instance, integer_record, per_activity
+from splitplan.common.compiler import (
+    Array,
+    by_reference,
+    compiled,
+    inlined,
+    outlined,
+    record_type,
+    unsigned,
+)
 
 from .multipliers import HOPELESS, MARGIN
 from .paths import price_of
-from .relaxation import MAY_WORK, Relaxation
+from .relaxation import MAY_WAIT, MAY_WORK, Relaxation
 
 _UNSTARTED, _DONE = -1, -2
 #: What a job can do in the period. The mode is -1 for staying idle. `change` is that of the first
@@ -46,8 +55,9 @@ ENTRY = record_type([("parent", np.int64), ("key", np.int64), ("score", np.float
 class Layer(NamedTuple):
     """The states after a period, in a hash table."""
 
-    #: [state, job]
+    #: [state, job], and [state, budget]. Nothing counts as spent of a budget that cannot run out.
     codes: Array
+    spent: Array
     entries: Array
     #: The place of a state plus 1, or 0. Its length is a power of 2.
     slots: Array
@@ -65,6 +75,11 @@ class Expansion(NamedTuple):
     #: that it does not matter in which mode a job was done.
     mode_of: Array
     salts: Array
+    #: [code, budget]: what the job has spent above its least, and the most that it can come to.
+    cost: Array
+    most_cost: Array
+    #: What the least costs leave of each budget.
+    budget: Array
     options: Array
     levels: Array
     is_blocked: Array
@@ -77,10 +92,11 @@ class Expansion(NamedTuple):
     dropped: Array
 
 
-def new_layer(room: int, jobs: int, most_nodes: int) -> Layer:
+def new_layer(work: Expansion, room: int, most_nodes: int) -> Layer:
     """An empty one."""
     return Layer(
-        np.empty((room, jobs), np.uint16),
+        np.empty((room, len(work.is_blocked)), np.uint16),
+        np.empty((room, len(work.budget)), np.int64),
         np.empty(room, ENTRY),
         np.zeros(2 << room.bit_length(), np.int32),
         np.array([(0, 0, most_nodes, 1, MARGIN)], _STATE),
@@ -95,11 +111,20 @@ def new_expansion(instance: Instance, relaxation: Relaxation, certificates: int)
     mode_of[modes["code"]] = _DONE
     salts = np.random.default_rng(0).choice(1 << 62, codes, replace=False)
     salts[modes["code"]] = salts[modes["code"][jobs["first_mode"]]][modes["job"]]
+    least = per_activity(instance, np.minimum, instance.cost)
+    extra = (instance.cost - least[instance.modes["activity"]])[modes["index"]].astype(np.int64)
+    chosen, most = (
+        extra.repeat(modes["work"] + 1, 0),
+        np.maximum.reduceat(extra, jobs["first_mode"]),
+    )
     return Expansion(
         np.ascontiguousarray(instance.demand[modes["index"]], np.int64),
         np.ascontiguousarray(instance.capacity[:, : relaxation.supply.shape[1]], np.int64),
         mode_of,
         salts,
+        np.ascontiguousarray(np.vstack([chosen, 0 * most])),
+        np.ascontiguousarray(np.vstack([chosen, most])),
+        (instance.budget - least.sum(axis=0)).astype(np.int64),
         np.zeros(len(modes) + len(jobs), _OPTION),
         np.zeros(len(jobs) + 1, _LEVEL),
         np.zeros(len(jobs), np.bool_),
@@ -122,7 +147,12 @@ class Period(NamedTuple):
 
 @compiled
 def expand(
-    relaxation: Relaxation, work: Expansion, period: Period, parents: Array, layer: Layer, nodes: int
+    relaxation: Relaxation,
+    work: Expansion,
+    period: Period,
+    parents: Array,
+    layer: Layer,
+    nodes: int,
 ) -> bool:
     """Add the children of further parents, for about so many nodes. False if the layer is full."""
     state = layer.state[0]
@@ -146,14 +176,16 @@ def _list_options(relaxation: Relaxation, work: Expansion, period: Period, paren
         for number in range(len(sums)):
             sums[unsigned(number)] += row[unsigned(number)]
     for link in relaxation.links:
-        work.is_blocked[unsigned(link.after)] |= work.mode_of[parent[unsigned(link.before)]] != _DONE
+        work.is_blocked[unsigned(link.after)] |= (
+            work.mode_of[parent[unsigned(link.before)]] != _DONE
+        )
     count = end = 0
     for job in range(len(jobs)):
         if not work.is_blocked[job]:
             level = work.levels[count]
             level.job, level.first = job, end
             _list_own(relaxation, work, period, np.int64(parent[job]), count)
-            if level.end > end + 1:
+            if level.end > end + 1 or (level.end > end and work.options[end].mode >= 0):
                 count, end = count + 1, level.end
     last = work.levels[count]
     last.least_change = last.least_priced = 0.0
@@ -180,7 +212,9 @@ def _list_own(
     job, own = relaxation.jobs[level.job], work.mode_of[code]
     idle = options[level.first]
     idle.mode, idle.code, idle.change, idle.priced = -1, code, 0.0, 0.0
-    level.end, level.can_move, level.least_change = level.first + 1, True, 0.0
+    may_wait = own < 0 or relaxation.allowed[own, period.time] & MAY_WAIT > 0
+    level.end, level.can_move = level.first + may_wait, job.is_free
+    level.least_change = 0.0 if may_wait else HOPELESS
     for resource in range(work.left.shape[1]):
         work.highest[depth, resource] = 0
     for number in range(job.first_mode if own < 0 else own, job.end_mode if own < 0 else own + 1):
@@ -197,7 +231,12 @@ def _list_own(
                 options[place] = options[place - 1]
                 place -= 1
             option = options[place]
-            option.mode, option.code, option.change, option.priced = number, following, change, priced
+            option.mode, option.code, option.change, option.priced = (
+                number,
+                following,
+                change,
+                priced,
+            )
             level.end, level.least_change = level.end + 1, min(level.least_change, change)
             for resource in range(work.left.shape[1]):
                 demand = work.demand[number, resource]
@@ -276,25 +315,34 @@ def _add_child(work: Expansion, table: Array, parent: Array, layer: Layer, count
         child[unsigned(job)] = parent[unsigned(job)]
     for level in work.levels[:count]:
         child[unsigned(level.job)] = work.options[unsigned(level.taken)].code
-    key = 0
+    spent, key = layer.spent[state.size], 0
+    for budget in range(len(spent)):
+        so_far = most = 0
+        for code in child:
+            so_far, most = so_far + work.cost[code, budget], most + work.most_cost[code, budget]
+        if so_far > work.budget[budget]:
+            return
+        spent[budget] = so_far if most > work.budget[budget] else 0
     for code in child:
         key ^= work.salts[code]
-    slot = _slot_of(work, layer, child, key)
+    slot = _slot_of(work, layer, state.size, key)
     if not layer.slots[slot]:
         entry.parent, entry.key, entry.score = state.parent, key, sums[0]
         layer.slots[slot] = state.size = state.size + 1
 
 
-@inlined
-def _slot_of(work: Expansion, layer: Layer, codes: Array, key: int) -> int:
-    """That of a state, or else the free one where it belongs."""
-    mask = len(layer.slots) - 1
+@outlined
+def _slot_of(work: Expansion, layer: Layer, own: int, key: int) -> int:
+    """That of another state with the same codes that has spent no more, or else a free one."""
+    mask, codes = len(layer.slots) - 1, layer.codes[own]
     slot = key & mask
     while layer.slots[unsigned(slot)]:
-        place = unsigned(layer.slots[unsigned(slot)] - 1)
-        if layer.entries[place].key == key:
-            differences, other = 0, layer.codes[place]
-            for job in range(len(codes)):
+        place = layer.slots[unsigned(slot)] - 1
+        if layer.entries[unsigned(place)].key == key and place != own:
+            differences, other = 0, layer.codes[unsigned(place)]
+            for budget in range(len(work.budget)):
+                differences |= layer.spent[place, budget] > layer.spent[own, budget]
+            for job in range(0 if differences else len(codes)):
                 differences |= work.salts[other[unsigned(job)]] ^ work.salts[codes[unsigned(job)]]
             if not differences:
                 break
@@ -303,22 +351,33 @@ def _slot_of(work: Expansion, layer: Layer, codes: Array, key: int) -> int:
 
 
 @compiled
-def index_and_compare(
-    relaxation: Relaxation, work: Expansion, layer: Layer, kept: Array, first: int, end: int
+def index_states(layer: Layer) -> None:
+    """Enter the states in an empty hash table."""
+    mask = len(layer.slots) - 1
+    for place in range(layer.state[0].size):
+        slot = layer.entries[place].key & mask
+        while layer.slots[slot]:
+            slot = (slot + 1) & mask
+        layer.slots[slot] = place + 1
+
+
+@compiled
+def mark_undominated(
+    relaxation: Relaxation, work: Expansion, layer: Layer, first: int, kept: Array
 ) -> None:
-    """Enter some states in the hash table. Clear `kept`, unless empty, for the dominated ones."""
-    for place in range(first, end):
+    """Fill in `kept` for the states from `first` on."""
+    for place in range(first, first + len(kept)):
         codes, key = layer.codes[place], layer.entries[place].key
-        if not len(kept):
-            layer.slots[_slot_of(work, layer, codes, key)] = place + 1
-            continue
+        found = layer.slots[_slot_of(work, layer, place, key)] if len(work.budget) else 0
         for index in range(len(codes)):
             job, code = relaxation.jobs[index], np.int64(codes[index])
-            better, only = code, relaxation.modes[job.first_mode]
-            if code == job.unstarted and job.end_mode == job.first_mode + 1:
-                better = only.code + only.work
-            while kept[place] and work.mode_of[better] >= 0:
+            better, mode = code, relaxation.modes[job.first_mode]
+            if code == job.unstarted:
+                # Having started ties a job to its mode, and unless it is `free` to its periods.
+                is_tied = job.end_mode > job.first_mode + 1 or not job.is_free
+                better = mode.code + (1 if is_tied else mode.work)
+            while not found and work.mode_of[better] >= 0:
                 better -= 1
                 codes[index], other = better, key ^ work.salts[code] ^ work.salts[better]
-                kept[place] = not layer.slots[_slot_of(work, layer, codes, other)]
-                codes[index] = code
+                found, codes[index] = layer.slots[_slot_of(work, layer, place, other)], code
+        kept[place - first] = not found

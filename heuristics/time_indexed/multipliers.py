@@ -61,17 +61,21 @@ class Multipliers:
     def certificate(self) -> Array:
         """[time, code]: a state whose entries sum to more than MARGIN cannot be finished in time.
 
-        It holds from the origin of the last ascent on, for a relaxation without budgets.
+        It holds from the origin of the last ascent on.
         """
         jobs, modes, paths = self.relaxation.jobs, self.relaxation.modes, self.paths
-        supply, owner = self.relaxation.supply, np.repeat(modes["job"], modes["work"] + 1)
-        worth = (paths.prices[:-1, : supply.shape[1]] * supply).sum(axis=0)
-        share = np.append(np.cumsum(worth[::-1])[::-1], 0.0) / len(jobs)
-        into, out_of = (paths.into - share).T, paths.out_of.T
+        supply, cost = self.relaxation.supply, self.relaxation.cost
+        horizon, budgets = supply.shape[1], paths.prices[-1, : cost.shape[1]]
+        worth = np.append(
+            (paths.prices[:-1, :horizon] * supply).sum(axis=0), budgets.sum() * horizon
+        )
+        share = np.cumsum(worth[::-1])[::-1, None] / len(jobs)
+        # By time and mode: what a job pays besides `to_go`, before and after it has started.
+        base = cost @ budgets - share
+        into, out_of = paths.into.T[:, modes["job"]], paths.out_of.T[:, modes["job"]]
         table = paths.to_go.copy()
-        table[:, : len(owner)] += (into + out_of)[:, owner]
-        table[:, modes["code"]] = into[:, modes["job"]]
-        unstarted = paths.to_go[:, modes["code"] + modes["work"]]
-        least = np.minimum.reduceat(unstarted, jobs["first_mode"], axis=1)
-        table[:, jobs["unstarted"]] = least + out_of - share[:, None]
+        table[:, : -len(jobs)] += (base + into + out_of).repeat(modes["work"] + 1, axis=1)
+        table[:, modes["code"]] = base + into
+        unstarted = paths.to_go[:, modes["code"] + modes["work"]] + base + out_of
+        table[:, jobs["unstarted"]] = np.minimum.reduceat(unstarted, jobs["first_mode"], axis=1)
         return np.where(table > DEAD / 2, HOPELESS, table)

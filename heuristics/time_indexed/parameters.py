@@ -36,9 +36,9 @@ class AscentParameters(NamedTuple):
 class StateParameters(NamedTuple):
     """Of the search over states."""
 
-    #: The most certificates, and the most cells of each.
+    #: The most certificates, and the most cells of all together.
     certificates: int = 24
-    most_cells: int = 400_000
+    most_cells: int = 6_000_000
     #: The most bytes of all states of one search.
     most_bytes: int = 100_000_000
     #: A search gives up at a layer if so many like it, for each period left, would not fit.
@@ -57,7 +57,8 @@ class StateParameters(NamedTuple):
     states_saved: float = 6.0
     #: What a certificate has dropped is multiplied by this from one period to the next.
     memory: float = 0.7
-    #: The nodes of one step. And the most for one parent, in a beam and in a full search.
+    #: The states or nodes of one step. The most nodes for one parent, in a beam and otherwise.
+    states_a_step: int = 20_000
     nodes_a_step: int = 300_000
     beam_nodes: int = 1_000
     most_nodes: int = 5_000_000

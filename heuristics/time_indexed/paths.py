@@ -80,7 +80,9 @@ def ascend(
         total = _choose_modes(relaxation, paths, origin, left, temperature)
         if not temperature:
             return total - worth
-        if total > worth + (ASCENT.enough if origin else 1e-3):  # Smoothing only lowers a cost, so this is a proof.
+        if total > worth + (
+            ASCENT.enough if origin else 1e-3
+        ):  # Smoothing only lowers a cost, so this is a proof.
             step = len(temperatures)
         else:
             _forward(relaxation, paths, origin, left)
@@ -222,7 +224,9 @@ def _forward(relaxation: Relaxation, paths: Paths, origin: int, left: Array) -> 
 
 
 @inlined
-def _step(relaxation: Relaxation, paths: Paths, origin: int, load: float, temperature: float) -> None:
+def _step(
+    relaxation: Relaxation, paths: Paths, origin: int, load: float, temperature: float
+) -> None:
     """Raise the multipliers of the rows that are used more than the mean `load`."""
     supply, horizon = relaxation.supply, relaxation.supply.shape[1]
     resources, size = len(supply) - len(relaxation.links), ASCENT.step * temperature

@@ -19,6 +19,7 @@ import numpy as np
 
 from splitplan.arrays.instance import (
     BREAKS,
+    FREE,
     PARALLEL,
     UNSPLIT,
     Instance,
@@ -35,7 +36,7 @@ MAY_WORK, MAY_WAIT = 1, 2
 #: `first` and `end` are its window. Its node with k periods of work left has the code `code` + k.
 _MODE = integer_record("index", "job", "work", "first", "end", "code", "first_need", "end_need")
 #: A job is an activity that is not left out. `unstarted` is its code before it has a mode.
-_JOB = integer_record("activity", "first_mode", "end_mode", "unstarted")
+_JOB = integer_record("activity", "first_mode", "end_mode", "unstarted", "is_free")
 #: A demand, as a share of the resource's highest capacity.
 _NEED = record_type([("row", np.int64), ("share", np.float64)])
 #: The link can be broken only in [first, end).
@@ -84,6 +85,7 @@ def relax(instance: Instance, windows: Windows, derived: Sequence[DerivedResourc
     codes, firsts = offsets(modes["work"] + 1), offsets(np.bincount(modes["job"]))
     modes["code"] = codes[:-1]
     jobs["activity"] = np.flatnonzero(is_job)
+    jobs["is_free"] = instance.activities["policy"][is_job] == FREE
     jobs["first_mode"], jobs["end_mode"] = firsts[:-1], firsts[1:]
     jobs["unstarted"] = codes[-1] + np.arange(len(jobs))
 

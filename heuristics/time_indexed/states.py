@@ -13,7 +13,16 @@ from splitplan.arrays.instance import Instance
 from splitplan.common.compiler import Array
 
 from .cuts import Certificates
-from .layers import ENTRY, Layer, Period, expand, index_and_compare, new_expansion, new_layer
+from .layers import (
+    ENTRY,
+    Layer,
+    Period,
+    expand,
+    index_states,
+    mark_undominated,
+    new_expansion,
+    new_layer,
+)
 from .multipliers import Multipliers
 from .parameters import STATES
 
@@ -28,7 +37,9 @@ class StateSearch:
         self._work = new_expansion(instance, root.relaxation, STATES.certificates)
         self._certificates = Certificates(root, given, self._work, random)
         #: For each time so far: the states' codes, and the places of their parents.
-        self._layers = [(root.relaxation.jobs["unstarted"].astype(np.uint16)[None], np.zeros(1, np.int32))]
+        self._layers = [
+            (root.relaxation.jobs["unstarted"].astype(np.uint16)[None], np.zeros(1, np.int32))
+        ]
         #: The time that the last layer took to expand.
         self._seconds = 0.0
         #: Whether every state was kept that might lead to a schedule.
@@ -52,9 +63,9 @@ class StateSearch:
                 return None
             size = int(layer.state[0]["size"])
             kept = np.ones(size, np.bool_)
-            for first in range(0, size, STATES.nodes_a_step // 10):
-                end = min(size, first + STATES.nodes_a_step // 10)
-                index_and_compare(self._relaxation, self._work, layer, kept, first, end)
+            for first in range(0, size, STATES.states_a_step):
+                some = kept[first : first + STATES.states_a_step]
+                mark_undominated(self._relaxation, self._work, layer, first, some)
                 yield True
             codes, entries = layer.codes[:size][kept], layer.entries[:size][kept]
             del layer
@@ -77,13 +88,15 @@ class StateSearch:
         worth = float(prices[:rows, now] @ self._relaxation.supply[:rows, now])
         period = Period(now, self._certificates.at(now + 1), prices, worth)
         if width is None:
-            layer = new_layer(4 * len(parents) + 1000, parents.shape[1], STATES.most_nodes)
+            layer = new_layer(self._work, 4 * len(parents) + 1000, STATES.most_nodes)
         else:
-            layer = new_layer(4 * width + STATES.beam_nodes, parents.shape[1], STATES.beam_nodes)
+            layer = new_layer(self._work, 4 * width + STATES.beam_nodes, STATES.beam_nodes)
         self._seconds = 0.0
         while layer.state[0]["parent"] < len(parents):
             began = time.perf_counter()
-            has_room = expand(self._relaxation, self._work, period, parents, layer, STATES.nodes_a_step)
+            has_room = expand(
+                self._relaxation, self._work, period, parents, layer, STATES.nodes_a_step
+            )
             self._seconds += time.perf_counter() - began
             size = int(layer.state[0]["size"])
             if width is None and (size >= room or not layer.state[0]["is_whole"]):
@@ -100,11 +113,12 @@ class StateSearch:
 
     def _moved(self, old: Layer, kept: Array, room: int) -> Layer:
         """A new layer with some of the states."""
-        layer = new_layer(room, old.codes.shape[1], 0)
-        layer.codes[: len(kept)], layer.entries[: len(kept)] = old.codes[kept], old.entries[kept]
+        layer = new_layer(self._work, room, 0)
+        for new, own in zip(layer[:3], old[:3], strict=True):
+            new[: len(kept)] = own[kept]
         layer.state[:] = old.state
         layer.state["size"] = len(kept)
-        index_and_compare(self._relaxation, self._work, layer, np.zeros(0, np.bool_), 0, len(kept))
+        index_states(layer)
         return layer
 
     def _schedule(self) -> tuple[Array, Array]:

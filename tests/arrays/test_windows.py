@@ -9,5 +9,5 @@ def test_windows_follow_the_calendar():
     instance = context_for(single()).instance
     windows = time_windows(instance, 6)
     assert critical_path(instance) == 5
-    assert [int(times[0]) for times in windows[2:]] == [0, 5, 1, 6]
+    assert [int(times[0]) for times in windows[2:]] == [0, 5, 1, 6, 3]
     assert time_windows(instance, 4) is None

@@ -16,5 +16,14 @@ def get_everything_ready():
     """Compile or load all compiled code."""
     engines = {name: engine.defaults() for name, engine in (ENGINES | HELPERS).items()}
     engines["nhsp"] = {"modes": "shortest", "rule": "gns"}
-    features = dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS], "")
+    features = dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS, Feature.RESTART], "")
     make_ready(engines.items(), Traits(1, features), cores())
+
+
+def answer(steps):
+    """What a generator returns."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value

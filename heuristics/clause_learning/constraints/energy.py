@@ -107,7 +107,11 @@ def _check(energy: Energy, trail: Trail, number: int, end: int) -> bool:
         elif job.late <= end and job.most - job.least > slack:
             literal = negated(job.rank + rank_above(energy.levels, job, job.least + slack))
             detail += end << VALUE_BITS
-        if literal and lower(trail, literal) < 0 and not assign(trail, literal, ENERGY, own, detail):
+        if (
+            literal
+            and lower(trail, literal) < 0
+            and not assign(trail, literal, ENERGY, own, detail)
+        ):
             return False
     return True
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from splitplan.arrays.energy import Prices, find_prices
 from splitplan.arrays.features import Feature, Traits
-from splitplan.arrays.instance import Instance, is_plainly_free, mirrored, per_activity, shortened
+from splitplan.arrays.instance import FREE, Instance, is_plain, mirrored, per_activity, shortened
 from splitplan.arrays.solution import Solution, mirrored_solution, solution_from_work
 from splitplan.arrays.windows import Windows, open_period_counts, time_windows
 from splitplan.common.compiler import Array
@@ -28,7 +28,7 @@ def beam_applies(instance: Instance, makespan: int) -> bool:
     """
     durations = instance.modes["duration"]
     return bool(
-        is_plainly_free(instance)
+        is_plain(instance, (FREE,))
         and 0 < durations.max() < 30_000
         and 0 < sum(full.bit_length() + 1 for full in instance.full.tolist()) <= 63
         and makespan * len(durations) <= BEAM.most_cells

@@ -169,11 +169,17 @@ def is_mostly_splittable(instance: Instance) -> bool:
     return bool((instance.activities["policy"] != UNSPLIT).mean() > 0.5)
 
 
-def is_plainly_free(instance: Instance) -> bool:
-    """Whether it has only `free` work without limits, milestones, and plain finish-start links."""
-    links, activities, durations = instance.incoming, instance.activities, instance.modes["duration"]
+def is_plain(instance: Instance, policies: tuple[int, ...]) -> bool:
+    """Whether it has only work under these policies, milestones, and plain finish-start links."""
+    links, activities, durations = (
+        instance.incoming,
+        instance.activities,
+        instance.modes["duration"],
+    )
     working = per_activity(instance, np.maximum, durations) > 0
     one_mode = activities["end_mode"] - activities["first_mode"] == 1
-    free = (activities["policy"] == FREE) & (per_activity(instance, np.minimum, durations) > 0)
+    fits = np.isin(activities["policy"], policies) & (
+        per_activity(instance, np.minimum, durations) > 0
+    )
     has_plain_links = not (links["lag"] | links["other_far"] | links["own_far"]).any()
-    return has_plain_links and bool(np.where(working, free, one_mode).all())
+    return has_plain_links and bool(np.where(working, fits, one_mode).all())

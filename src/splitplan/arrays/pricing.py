@@ -22,7 +22,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, record_type, unsigned
+from splitplan.common.compiler import (
+    Array,
+    by_reference,
+    compiled,
+    inlined,
+    is_set,
+    record_type,
+    unsigned,
+)
 
 from .instance import PARALLEL, Instance, integer_record, never_together
 from .windows import Windows
@@ -35,7 +43,9 @@ _CANDIDATE = record_type([("item", np.int64), ("reach", np.float64)])
 #: A mode on offer, and the first item of the next group.
 _ITEM = integer_record("mode", "skip")
 #: A level of the search: its range of candidates that are left, and the set above it.
-_LEVEL = record_type([*integer_record("next", "end", "mode", "a", "b").descr, ("value", np.float64)])
+_LEVEL = record_type(
+    [*integer_record("next", "end", "mode", "a", "b").descr, ("value", np.float64)]
+)
 
 
 def offered_modes(windows: Windows, horizon: int) -> Array:

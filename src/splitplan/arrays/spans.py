@@ -74,7 +74,10 @@ def fit_segments(
             if last <= length:
                 first, finish = min(first, time), min(finish, time + last)
                 splits = most = before
-            work, after = length - (restart if backward else opening), min(before + 1, len(done) - 1)
+            work, after = (
+                length - (restart if backward else opening),
+                min(before + 1, len(done) - 1),
+            )
             if work >= chunk and before + 1 < most:
                 first = min(first, time)
                 done[after] = max(done[before] + work, done[after] if after <= reached else 0)

@@ -25,8 +25,9 @@ class PortfolioParameters(NamedTuple):
     opening_effort: int = 20
     opening_seconds: float = 0.05
     opening_share: float = 0.2
-    #: CP-SAT takes about a second to load, so it waits until the others have had this long each.
-    cpsat_delay: float = 0.5
+    #: CP-SAT is slow to load and cannot be resumed. Unless there is no schedule yet, it waits until
+    #: the others have had this many seconds for each unit of their weight.
+    cpsat_delay: float = 1.5
 
 
 _TUNING = PortfolioParameters()
@@ -41,7 +42,7 @@ def run(context: EngineContext) -> None:
     if context.best.settled or context.stop.reached:
         return
     context.get_ready(_PROVERS)
-    turns = Turns(context, Method("search", 1.0, is_shared=True), _methods(context.instance))
+    turns = Turns(context, Method("search", 1.0, is_shared=True), _methods(context))
     try:
         together(context.stop, *[turns.play] * context.workers)
     finally:
@@ -52,35 +53,32 @@ def uses(traits: Traits) -> list[str]:
     return ["search"]
 
 
-def share_of_choice(instance: Instance) -> float:
+def _share_of_choice(instance: Instance) -> float:
     """The share of all work that can choose its periods, once its mode and start are given."""
     policy = instance.activities["policy"]
     work = per_activity(instance, np.maximum, instance.modes["duration"])
     return float(work[(policy != UNSPLIT) & (policy != BREAKS)].sum() / max(1, work.sum()))
 
 
-W = dict(learn=(3, .5), fall=(1.5, .3), sets=(.5, 1.2), states=(2, 2), beam=(1.5, 1.5), prove=(.3, 1), improve=(.1, .1), lagrange=(.7, .3), packing=(2, 1), energy=(.5, .5))
+def _methods(context: EngineContext) -> list[Method]:
+    """Those that are quick where they help at all come first."""
+    choice = _share_of_choice(context.instance)
 
-
-def _methods(instance: Instance) -> list[Method]:
-    """The first weight is for work without a choice of periods, and the second for work with one."""
-    choice = share_of_choice(instance)
-
-    def weight(name: str) -> float:
-        rigid, free = W[name]
+    def weight(rigid: float, free: float) -> float:
+        """From those for work without a choice of periods, and for work with one."""
         return (1 - choice) * rigid + choice * free
 
-    rising, delay = {"rising": True}, _TUNING.cpsat_delay
-    methods = [
-        Method("lp", weight("packing"), {"method": "packing"}),
-        Method("lp", weight("energy"), {"method": "energy"}),
-        Method("learn", weight("learn"), rising, is_shared=True),
-        Method("lp", weight("sets"), {"method": "sets"}),
-        Method("lagrange", weight("lagrange")),
-        Method("learn", weight("fall"), is_shared=True),
-        Method("states", weight("states"), rising),
-        Method("states", weight("beam"), is_shared=True),
-        Method("prove", weight("prove"), used=delay),
-        Method("improve", weight("improve"), used=2 * delay, is_shared=True),
+    rising = {"rising": True}
+    delay = _TUNING.cpsat_delay * (context.best.solution is not None)
+    return [
+        Method("lp", weight(2.0, 1.0), {"method": "packing"}),
+        Method("lp", weight(0.5, 0.5), {"method": "energy"}),
+        Method("learn", weight(2.0, 0.5), rising, is_shared=True),
+        Method("lp", weight(0.7, 1.2), {"method": "sets"}),
+        Method("lagrange", weight(0.6, 0.3)),
+        Method("learn", weight(1.0, 0.4), is_shared=True),
+        Method("states", weight(1.5, 2.0), rising),
+        Method("states", weight(0.7, 1.5), is_shared=True),
+        Method("prove", weight(0.2, 0.7), used=delay),
+        Method("improve", weight(0.1, 0.1), used=2 * delay, is_shared=True),
     ]
-    return [method for method in methods if method.weight]

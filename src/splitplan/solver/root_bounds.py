@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from splitplan.arrays.energy import energy_bound, find_prices
-from splitplan.arrays.features import Traits
+from splitplan.arrays.features import Feature, Traits
 from splitplan.arrays.instance import NEVER
 from splitplan.arrays.windows import critical_path, time_windows
 from splitplan.engine.context import EngineContext
@@ -29,12 +29,19 @@ def run(context: EngineContext) -> None:
 
 
 def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
-    return [_compile_windows]
+    return [_compile_windows, *[_compile_restarts] * (Feature.RESTART in traits.features)]
 
 
 @warm_up(seconds=1)
 def _compile_windows(context: EngineContext) -> None:
     critical_path(context.instance)
+
+
+@warm_up(seconds=0.5)
+def _compile_restarts(context: EngineContext) -> None:
+    activities = context.instance.activities.copy()
+    activities["restart"] = 1
+    time_windows(context.instance._replace(activities=activities), 4)
 
 
 def _bisect(context: EngineContext) -> None:
