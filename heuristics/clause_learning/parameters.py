@@ -34,6 +34,8 @@ class LearningParameters(NamedTuple):
     most_buckets: int = 1_000_000
     most_clauses: int = 200_000
     most_words: int = 8_000_000
+    #: The most pairs of activities that get a literal for their order.
+    most_orders: int = 15_000
     #: No formula is built past these: activities; variables; the values of all variables together.
     most_activities: int = 1_000
     most_variables: int = 30_000

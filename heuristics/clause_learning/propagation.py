@@ -40,9 +40,9 @@ def propagate(constraints: Constraints, trail: Trail) -> bool:
             if not clauses.propagate(constraints.clauses, trail, old, new):
                 return False
             _notify(constraints, view(new))
-        if constraints.timetable.state[0].queued:
-            if not timetable.propagate(constraints.timetable, trail):
-                return False
+        table = constraints.timetable
+        if table.state[0].queued and not timetable.propagate(table, trail):
+            return False
         for number in range(len(constraints.is_stale)):
             if state.head < state.size:
                 break

@@ -10,10 +10,11 @@ import numpy as np
 
 from splitplan.arrays.instance import BREAKS, LIMITED, PARALLEL
 from splitplan.arrays.model_input import ActivityData
+from splitplan.arrays.solution import Solution
 from splitplan.common.compiler import Array
 
 from .calendars import Calendars
-from .core.literals import TRUE, Literal, Term, negation, negative
+from .core.literals import FALSE, TRUE, Literal, Term, negation, negative
 from .formula import Amount, Formula
 from .modes import ModeChoice
 
@@ -94,7 +95,7 @@ class Work:
         for done, (unit, following) in enumerate(pairwise(self.units), 1):
             if done < chunk or done + chunk > len(self.units):
                 formula.edge(following, unit, -1)
-                self.resumes.append(negation(TRUE))
+                self.resumes.append(FALSE)
                 continue
             resume = formula.boolean()
             formula.edge(unit, following, 2 + activity.restart, resume)
@@ -103,7 +104,7 @@ class Work:
             for earlier in self.resumes[done - chunk :]:
                 formula.clause(negation(resume), negation(earlier))
             self.resumes.append(resume)
-        possible = [own for own in self.resumes if own != negation(TRUE)]
+        possible = [own for own in self.resumes if own != FALSE]
         if activity.max_segments <= len(possible):
             formula.limit((Amount(own - 1, (0, 1)) for own in possible), activity.max_segments - 1)
 
@@ -127,7 +128,7 @@ class Work:
             formula.load(resource, (unit, unit - 1), amount, choice.lasts(count), 0)
         if restart := self.activity.restart:
             for unit, resume in zip(self.units[1:], self.resumes, strict=False):
-                if resume != negation(TRUE):
+                if resume != FALSE:
                     formula.load(resource, (unit + restart, unit), amount, resume, 0)
 
     def periods(self, place: int, start: int, units: list[int]) -> list[int]:
@@ -138,3 +139,25 @@ class Work:
         work = units[: mode.duration]
         resumed = [after for before, after in pairwise(work) if after > before + 1]
         return work + [t for time in resumed for t in range(time - self.activity.restart, time)]
+
+    def splits(self) -> list[tuple[Literal, Term, Term]]:
+        """For each literal that a segment opens: the unit before plus 2, and the unit itself."""
+        steps = zip(self.resumes, pairwise(self.units), strict=False)
+        return [(own, before - 2, after) for own, (before, after) in steps if own != FALSE]
+
+    def values_in(self, solution: Solution) -> list[tuple[Term, int]]:
+        """Its terms with their values in a schedule, as far as it still has that mode."""
+        index, restart = self.activity.index, self.activity.restart
+        start, finish = int(solution.start[index]), int(solution.finish[index])
+        place = next(
+            (i for i, own in enumerate(self.modes) if own.index == solution.mode[index]), 0
+        )
+        pairs = [(term, values[place]) for term, values in self.choice.variables]
+        if self.units:
+            periods = solution.periods_of(index)
+            resumed = [after for before, after in pairwise(periods) if after > before + 1]
+            restarting = {t for time in resumed for t in range(time, time + restart)}
+            periods = [period for period in periods if period not in restarting]
+            spare = [max(start, finish - 1)] * len(self.units)
+            pairs += zip(self.units, periods + spare, strict=False)
+        return [*pairs, (self.finish, finish), (self.start, start)]

@@ -54,9 +54,9 @@ _TUNING = SearchParameters()
 def run(context: EngineContext) -> Iterator[bool]:
     """With one worker it goes in steps."""
     yield from _find_a_start(context)
-    best = context.best
-    solution = best.solution or best.late
-    if solution is None or best.settled or not len(solution.mode):
+    while (solution := context.best.solution or context.best.late) is None:
+        yield False
+    if context.best.settled or not len(solution.mode):
         return
     prices = find_prices(context.instance, solution.makespan)
     if "schedules" not in context.notes.stats:  # The first search of this solve.

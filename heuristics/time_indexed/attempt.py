@@ -20,7 +20,7 @@ _MOST_CODES = 2**16
 
 
 class Attempt:
-    """Reports a schedule that ends by `horizon`, or that there is none, unless it has to give up."""
+    """Reports a schedule that ends by `horizon`, or that there is none, unless it gives up."""
 
     def __init__(
         self, context: EngineContext, horizon: int, backward: bool, width: int | None

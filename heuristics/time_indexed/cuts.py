@@ -19,7 +19,7 @@ _TEMPERATURES = np.geomspace(STATES.first_temperature, STATES.last_temperature, 
 
 
 class Certificates:
-    """The root's comes first. It and the `given` ones stay, and the others while they are of use."""
+    """The root's comes first. It and the `given` ones stay, and the others while they pay."""
 
     def __init__(
         self, root: Multipliers, given: list[Array], work: Expansion, random: np.random.Generator
@@ -47,7 +47,7 @@ class Certificates:
             if self._multipliers.ascend(_TEMPERATURES, now, left) > MARGIN:
                 table = self._multipliers.certificate()
                 passes = table[now][codes[alive]].sum(axis=1) <= MARGIN
-                alive, dropped = alive[passes], np.count_nonzero(~passes)
+                alive, dropped = alive[passes], int(np.count_nonzero(~passes))
                 self._keep(table, dropped)
                 saved = STATES.states_saved * seconds
                 credit = min(credit + dropped * saved, STATES.trial_share * len(alive) * saved)

@@ -117,20 +117,23 @@ def new_expansion(instance: Instance, relaxation: Relaxation, certificates: int)
         extra.repeat(modes["work"] + 1, 0),
         np.maximum.reduceat(extra, jobs["first_mode"]),
     )
+    by_level = (len(jobs) + 1, len(instance.full))
     return Expansion(
-        np.ascontiguousarray(instance.demand[modes["index"]], np.int64),
-        np.ascontiguousarray(instance.capacity[:, : relaxation.supply.shape[1]], np.int64),
-        mode_of,
-        salts,
-        np.ascontiguousarray(np.vstack([chosen, 0 * most])),
-        np.ascontiguousarray(np.vstack([chosen, most])),
-        (instance.budget - least.sum(axis=0)).astype(np.int64),
-        np.zeros(len(modes) + len(jobs), _OPTION),
-        np.zeros(len(jobs) + 1, _LEVEL),
-        np.zeros(len(jobs), np.bool_),
-        *np.zeros((3, len(jobs) + 1, len(instance.full)), np.int64),
-        np.zeros((2, certificates)),
-        np.zeros(certificates),
+        demand=np.ascontiguousarray(instance.demand[modes["index"]], np.int64),
+        capacity=np.ascontiguousarray(instance.capacity[:, : relaxation.supply.shape[1]], np.int64),
+        mode_of=mode_of,
+        salts=salts,
+        cost=np.ascontiguousarray(np.vstack([chosen, 0 * most])),
+        most_cost=np.ascontiguousarray(np.vstack([chosen, most])),
+        budget=(instance.budget - least.sum(axis=0)).astype(np.int64),
+        options=np.zeros(len(modes) + len(jobs), _OPTION),
+        levels=np.zeros(len(jobs) + 1, _LEVEL),
+        is_blocked=np.zeros(len(jobs), np.bool_),
+        left=np.zeros(by_level, np.int64),
+        highest=np.zeros(by_level, np.int64),
+        later=np.zeros(by_level, np.int64),
+        sums=np.zeros((2, certificates)),
+        dropped=np.zeros(certificates),
     )
 
 
@@ -184,7 +187,7 @@ def _list_options(relaxation: Relaxation, work: Expansion, period: Period, paren
         if not work.is_blocked[job]:
             level = work.levels[count]
             level.job, level.first = job, end
-            _list_own(relaxation, work, period, np.int64(parent[job]), count)
+            _list_own(relaxation, work, period, parent, count)
             if level.end > end + 1 or (level.end > end and work.options[end].mode >= 0):
                 count, end = count + 1, level.end
     last = work.levels[count]
@@ -205,11 +208,12 @@ def _list_options(relaxation: Relaxation, work: Expansion, period: Period, paren
 
 @inlined
 def _list_own(
-    relaxation: Relaxation, work: Expansion, period: Period, code: int, depth: int
+    relaxation: Relaxation, work: Expansion, period: Period, parent: Array, depth: int
 ) -> None:
     """The options of one job, the least priced first."""
     level, options, table = work.levels[depth], work.options, period.table
-    job, own = relaxation.jobs[level.job], work.mode_of[code]
+    job, code = relaxation.jobs[level.job], np.int64(parent[level.job])
+    own = work.mode_of[code]
     idle = options[level.first]
     idle.mode, idle.code, idle.change, idle.priced = -1, code, 0.0, 0.0
     may_wait = own < 0 or relaxation.allowed[own, period.time] & MAY_WAIT > 0

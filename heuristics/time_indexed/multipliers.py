@@ -1,8 +1,8 @@
 """Multipliers of the relaxation's rows, and the proofs that they give.
 
-Multiply each row "use <= supply" by any number from 0 up, and add them all. In a schedule, the jobs'
-paths then cost no more than the supply is worth. So if even their cheapest paths cost more, there is
-no schedule. The same holds from any state on, for the rows of the periods that are left.
+Multiply each row "use <= supply" by any number from 0 up, and add them all. In a schedule, the
+jobs' paths then cost no more than the supply is worth. So if even their cheapest paths cost more,
+there is no schedule. The same holds from any state on, for the rows of the periods that are left.
 """
 
 import numpy as np

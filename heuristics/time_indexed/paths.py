@@ -1,9 +1,9 @@
 """The jobs' cheapest paths at given multipliers, and gradient ascent on those.
 
 The cheapest path changes abruptly with the multipliers, which makes plain subgradient steps slow.
-So during the ascent each minimum is smoothed (Nesterov 2005): a job splits between two choices whose
-costs are within a temperature of each other. The steps are those of Adam (Kingma and Ba 2015).
-Proofs use the true minimum.
+So during the ascent each minimum is smoothed (Nesterov 2005): a job splits between two choices
+whose costs are within a temperature of each other. The steps are those of Adam (Kingma and Ba
+2015). Proofs use the true minimum.
 """
 
 import math
@@ -24,7 +24,7 @@ DEAD = 1e9
 class Paths(NamedTuple):
     """The multipliers, and what follows from them."""
 
-    #: [row, period], with a last row for the budgets. Then Adam's two moments, and the gradient.
+    #: [row, period], with a last row for the budgets. Then Adam's two moments, and the use.
     prices: Array
     mean: Array
     square: Array
@@ -51,13 +51,19 @@ def new_paths(relaxation: Relaxation) -> Paths:
     by_row = (rows + 1, max(horizon, relaxation.cost.shape[1]))
     by_job, by_code = (len(relaxation.jobs), horizon + 1), (horizon + 1, relaxation.codes)
     return Paths(
-        *np.zeros((4, *by_row)),
-        *np.zeros((2, *by_job)),
-        np.full(by_code, DEAD),
-        np.zeros(by_code),
-        *np.zeros((2, len(relaxation.modes))),
-        *np.zeros((2, *by_job)),
-        np.zeros(relaxation.modes["work"].max() + 1),
+        prices=np.zeros(by_row),
+        mean=np.zeros(by_row),
+        square=np.zeros(by_row),
+        use=np.zeros(by_row),
+        into=np.zeros(by_job),
+        out_of=np.zeros(by_job),
+        to_go=np.full(by_code, DEAD),
+        works=np.zeros(by_code),
+        regrets=np.zeros(len(relaxation.modes)),
+        weights=np.zeros(len(relaxation.modes)),
+        starts=np.zeros(by_job),
+        finishes=np.zeros(by_job),
+        mass=np.zeros(relaxation.modes["work"].max() + 1),
     )
 
 

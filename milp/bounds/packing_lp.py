@@ -130,7 +130,7 @@ class PackingLp(ModesLp):
         return sets
 
     def _level_at(self, prices: SetPrices, worth: Array) -> float:
-        """When periods of the classes' `worth` cover the least priced work, less a rounding margin."""
+        """When periods of the classes' `worth` cover the least priced work, less a margin."""
         instance = self.instance
         values = prices.modes * self._work + instance.cost @ prices.budgets
         least = per_activity(instance, np.minimum, np.where(self._usable, values, np.inf)).sum()

@@ -1,4 +1,4 @@
-"""Capacities, by time-tabling with pointwise explanations (Schutt, Feydy, Stuckey and Wallace 2011).
+"""Capacities, by time-tabling with pointwise explanations (Schutt et al. 2011).
 
 A load holds an amount of one resource in the open periods of [start, finish), if it is present.
 From its latest start to its earliest finish it is sure to, and that compulsory part is booked. If

@@ -141,7 +141,7 @@ def propagate(clauses: Clauses, trail: Trail, old: Literal, new: Literal) -> boo
             watch = watches[unsigned(number)]
             following = watch.next
             if old < watch.trigger <= new and not is_true(trail, watch.blocker):
-                place = np.int64(watch.clause)
+                place = watch.clause + 0  # This widens it to 64 bits.
                 other, replacement = _rewatch(clauses.store, trail, place, negated(watch.trigger))
                 watch.blocker = other
                 if replacement:

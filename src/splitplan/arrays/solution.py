@@ -49,7 +49,7 @@ def solution_of(rows: list[tuple[int, int, list[int]]]) -> Solution:
 
 
 def solution_from_work(instance: Instance, modes: Array, worked: Array) -> Solution:
-    """A solution from [period, activity]: who works. Milestones follow their predecessors at once."""
+    """A solution from [period, activity]: who works. Milestones come as early as they can."""
     activities = instance.activities
     owners, periods = np.nonzero(worked.T)
     first = offsets(np.bincount(owners, minlength=len(activities)))

@@ -19,7 +19,7 @@ _PATIENCE = 10.0
 def climb(
     context: EngineContext, refutes: Callable[[Windows], Generator[bool, None, bool]]
 ) -> Iterator[bool]:
-    """For a relaxation: try makespans from the bound up, in steps that grow while it refutes them."""
+    """For a relaxation: try makespans from the bound up, in steps that grow while it succeeds."""
     unrefuted, step = context.best.makespan, 1
     while (best := context.best).bound < min(unrefuted, best.makespan):
         trial = min(best.bound + step, unrefuted, best.makespan) - 1

@@ -2,7 +2,7 @@
 
 Every method reads the latest makespan and bound, so each one's gain narrows the others' time
 windows, and the solve ends when the two meet. This module says which methods suit a project, and
-`turns.py` shares the workers among them. A method that does not fit the project's size ends at once.
+`turns.py` shares the workers among them. A method that cannot take the project ends at once.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,8 @@ class PortfolioParameters(NamedTuple):
     opening_effort: int = 20
     opening_seconds: float = 0.05
     opening_share: float = 0.2
+    #: With more activities than this, it would not even be set up in that time.
+    opening_activities: int = 250
     #: CP-SAT is slow to load and cannot be resumed. Unless there is no schedule yet, it waits until
     #: the others have had this many seconds for each unit of their weight.
     cpsat_delay: float = 1.5
@@ -36,9 +38,9 @@ _PROVERS = ("lp", "lagrange", "states", "learn")
 
 
 def run(context: EngineContext) -> None:
-    seconds = min(_TUNING.opening_seconds, _TUNING.opening_share * context.stop.remaining)
-    schedules = _TUNING.opening_effort * context.traits.activities**2 + 1
-    context.delegate("search", seconds, schedules=schedules)
+    if (size := context.traits.activities) <= _TUNING.opening_activities:
+        seconds = min(_TUNING.opening_seconds, _TUNING.opening_share * context.stop.remaining)
+        context.delegate("search", seconds, schedules=_TUNING.opening_effort * size**2 + 1)
     if context.best.settled or context.stop.reached:
         return
     context.get_ready(_PROVERS)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from splitplan.engine.context import EngineContext
+from splitplan.engine.incumbent import Snapshot
 
 
 class TurnParameters(NamedTuple):
@@ -121,7 +122,8 @@ class Turns:
         context, began = self._context, time.perf_counter()
         seconds = _TUNING.turn_share * context.stop.elapsed
         end = began + min(max(_TUNING.least_seconds, seconds), _TUNING.most_seconds)
-        before, went_on, known = context.best, True, None
+        before, known = context.best, None
+        went_on: bool | None = True
         while went_on and time.perf_counter() < end and not context.stop.reached:
             known = self._known()
             went_on = next(steps, None)
@@ -134,7 +136,7 @@ class Turns:
             elif before.withdrawals == context.best.withdrawals:
                 method.has_ended = True
 
-    def _settle(self, method: Method, seconds: float, before: Any) -> None:
+    def _settle(self, method: Method, seconds: float, before: Snapshot) -> None:
         """Enter a turn in the accounts."""
         best = self._context.best
         if best.bound > before.bound and best.bound_by == method.name:
