@@ -54,7 +54,7 @@ def analyse(
 
     At that level it implies its first literal. The size is 0 if no decision led to the conflict.
     """
-    clauses, position = constraints.clauses, trail.state[0].size
+    clauses, position = constraints.clauses, trail.state[0].count
     refused = trail.entries[position].literal
     explain(constraints, trail, position, refused)
     because(trail, negated(refused))

@@ -31,7 +31,7 @@ def propagate(constraints: Constraints, trail: Trail) -> bool:
     """False on a conflict. A dearer constraint runs only when the cheaper ones are done."""
     state, rows = trail.state[0], len(constraints.sums.rows)
     while True:
-        while state.head < state.size:
+        while state.head < state.count:
             entry = trail.entries[unsigned(state.head)]
             state.head += 1
             old, new = entry.old, entry.literal
@@ -44,7 +44,7 @@ def propagate(constraints: Constraints, trail: Trail) -> bool:
         if table.state[0].queued and not timetable.propagate(table, trail):
             return False
         for number in range(len(constraints.is_stale)):
-            if state.head < state.size:
+            if state.head < state.count:
                 break
             if constraints.is_stale[number]:
                 constraints.is_stale[number] = False
@@ -53,7 +53,7 @@ def propagate(constraints: Constraints, trail: Trail) -> bool:
                         return False
                 elif not energy.propagate(constraints.energy, trail, number - rows):
                     return False
-        if state.head == state.size:
+        if state.head == state.count:
             return True
 
 

@@ -79,7 +79,7 @@ def run(search: Search, news: News, conflicts: int, stop_flag: Array) -> int:
             if not decision:
                 return SOLVED
             state.level += 1
-            trail.level_starts[state.level] = state.size
+            trail.level_starts[state.level] = state.count
             assign(trail, decision, DECISION, 0, 0)
     return UNDECIDED
 
@@ -107,11 +107,11 @@ def _backtrack(search: Search, level: int) -> None:
     trail, state = search.trail, search.trail.state[0]
     if state.level > level:
         size = trail.level_starts[level + 1]
-        for position in range(state.size - 1, size - 1, -1):
+        for position in range(state.count - 1, size - 1, -1):
             entry = trail.entries[unsigned(position)]
             own = view(entry.literal)
             trail.bounds[own], trail.latest[own] = entry.old, entry.previous
             follow(search.branching, entry.literal)
-        state.size, state.head, state.level = size, size, level
+        state.count, state.head, state.level = size, size, level
         timetable.undo(search.constraints.timetable, level)
         reopen(search.branching, level)

@@ -45,7 +45,7 @@ _LEVEL = record_type(
 )
 #: `cutoff` is the highest score to keep. `is_whole` is cleared once a parent runs out of nodes.
 _STATE = record_type(
-    [*integer_record("size", "parent", "most_nodes", "is_whole").descr, ("cutoff", np.float64)]
+    [*integer_record("count", "parent", "most_nodes", "is_whole").descr, ("cutoff", np.float64)]
 )
 #: Its parent's place, its hash, and its sum in the first certificate.
 ENTRY = record_type([("parent", np.int64), ("key", np.int64), ("score", np.float64)])
@@ -255,7 +255,7 @@ def _enumerate(work: Expansion, period: Period, parent: Array, layer: Layer, cou
     levels[0].taken, depth, nodes = levels[0].first - 1, 0, 0
     while depth >= 0:
         if depth == count:
-            if state.size == len(layer.codes):
+            if state.count == len(layer.codes):
                 return -1
             if _is_maximal(work, count):
                 _add_child(work, period.table, parent, layer, count)
@@ -314,12 +314,12 @@ def _add_child(work: Expansion, table: Array, parent: Array, layer: Layer, count
         if sums[unsigned(number)] > (MARGIN if number else state.cutoff):
             work.dropped[unsigned(number)] += 1
             return
-    child, entry = layer.codes[state.size], layer.entries[state.size]
+    child, entry = layer.codes[state.count], layer.entries[state.count]
     for job in range(len(parent)):
         child[unsigned(job)] = parent[unsigned(job)]
     for level in work.levels[:count]:
         child[unsigned(level.job)] = work.options[unsigned(level.taken)].code
-    spent, key = layer.spent[state.size], 0
+    spent, key = layer.spent[state.count], 0
     for budget in range(len(spent)):
         so_far = most = 0
         for code in child:
@@ -329,10 +329,10 @@ def _add_child(work: Expansion, table: Array, parent: Array, layer: Layer, count
         spent[budget] = so_far if most > work.budget[budget] else 0
     for code in child:
         key ^= work.salts[code]
-    slot = _slot_of(work, layer, state.size, key)
+    slot = _slot_of(work, layer, state.count, key)
     if not layer.slots[slot]:
         entry.parent, entry.key, entry.score = state.parent, key, sums[0]
-        layer.slots[slot] = state.size = state.size + 1
+        layer.slots[slot] = state.count = state.count + 1
 
 
 @outlined
@@ -358,7 +358,7 @@ def _slot_of(work: Expansion, layer: Layer, own: int, key: int) -> int:
 def index_states(layer: Layer) -> None:
     """Enter the states in an empty hash table."""
     mask = len(layer.slots) - 1
-    for place in range(layer.state[0].size):
+    for place in range(layer.state[0].count):
         slot = layer.entries[place].key & mask
         while layer.slots[slot]:
             slot = (slot + 1) & mask

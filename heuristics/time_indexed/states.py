@@ -61,7 +61,7 @@ class StateSearch:
             self.is_whole &= layer is not None and bool(layer.state[0]["is_whole"])
             if layer is None:
                 return None
-            size = int(layer.state[0]["size"])
+            size = int(layer.state[0]["count"])
             kept = np.ones(size, np.bool_)
             for first in range(0, size, STATES.states_a_step):
                 some = kept[first : first + STATES.states_a_step]
@@ -98,7 +98,7 @@ class StateSearch:
                 self._relaxation, self._work, period, parents, layer, STATES.nodes_a_step
             )
             self._seconds += time.perf_counter() - began
-            size = int(layer.state[0]["size"])
+            size = int(layer.state[0]["count"])
             if width is None and (size >= room or not layer.state[0]["is_whole"]):
                 return None
             if not has_room and width is None:
@@ -117,7 +117,7 @@ class StateSearch:
         for new, own in zip(layer[:3], old[:3], strict=True):
             new[: len(kept)] = own[kept]
         layer.state[:] = old.state
-        layer.state["size"] = len(kept)
+        layer.state["count"] = len(kept)
         index_states(layer)
         return layer
 

@@ -8,6 +8,7 @@ import pytest
 from support.shared import ROOT
 from support.source import SOURCES, copy_package
 
+from splitplan.common.compiler import record_type
 from splitplan.common.digest import source_digest, source_files
 
 
@@ -115,3 +116,8 @@ def test_without_the_compiler_every_engine_gives_the_same_schedules():
     """
     interpreted = run(ROOT / "tests", code, NUMBA_DISABLE_JIT="1")
     assert interpreted.splitlines() == run(ROOT / "tests", code).splitlines()
+
+
+def test_a_field_that_numpy_would_hide_is_refused():
+    with pytest.raises(ValueError, match="size"):
+        record_type([("size", "i8")])

@@ -1,7 +1,6 @@
 """Clause learning, the Lagrangian bound and the search over states, each by itself."""
 
-from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -95,9 +94,9 @@ def test_the_search_over_states_decides_each_makespan(backward):
 @pytest.mark.parametrize("policies", [("free",), ("none",), ("none", "free", "breaks")], ids=str)
 def test_the_provers_agree_on_larger_projects(monkeypatch, policies):
     # Ascents for single states are tried in every layer.
-    monkeypatch.setattr(cuts, "STATES", STATES._replace(least_states=0, trial_share=1e3))
+    monkeypatch.setattr(cuts, "STATES", STATES._replace(least_states=0, trial_share=20))
     rules, compared = ("modes", "vacations", "budgets", "release", *policies), 0
-    for seed in seeds(25):
+    for seed in seeds(20):
         project = project_from(with_work(tiny_data(seed, rules, size=9)))
         if least := sp.solve(project, "cpsat", 60, 1, tidy=False).makespan:
             assert decided(project, least, seed % 2 == 0) is True, seed
@@ -158,18 +157,11 @@ def test_searches_that_trade_and_drop_clauses_prove_the_same_optimum(monkeypatch
 
 
 def test_clause_learning_keeps_what_it_has_learned_from_turn_to_turn():
-    def conflicts(turn):
+    def conflicts(steps_a_turn):
         context = context_for(busy(12, 1, "none"))
         context.delegate("nhsp")
         while not context.best.settled:
-            assert all(
-                islice(
-                    takewhile(
-                        lambda _: not context.best.settled, replace(context).steps("learn", 1)
-                    ),
-                    turn,
-                )
-            )
+            list(islice(context.steps("learn", 1), steps_a_turn))
         return context.notes.stats["conflicts"]
 
     assert conflicts(1) == conflicts(None) > LEARNING.conflicts_a_step

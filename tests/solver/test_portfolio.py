@@ -1,15 +1,19 @@
 """How `auto` chooses among its methods."""
 
 import sys
+from collections import Counter
+from types import SimpleNamespace
 
 import pytest
-from support.projects import busy
+from support.projects import busy, context_for
 
 import splitplan as sp
 from splitplan.engine import registry
+from splitplan.solver import turns
+from splitplan.solver.turns import Method, Turns
 
 
-def test_auto_falls_back_on_the_tree_when_no_solver_library_loads(monkeypatch):
+def test_auto_still_proves_when_no_solver_library_loads(monkeypatch):
     load = registry.load
 
     def without_libraries(engine):
@@ -23,4 +27,57 @@ def test_auto_falls_back_on_the_tree_when_no_solver_library_loads(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools", None)
     with pytest.warns(sp.EngineWarning, match="no solver library"):
         result = sp.solve(project, time_limit=60)
-    assert (result.status, result.makespan, result.stats["bound_by"]) == ("optimal", best, "tree")
+    assert (result.status, result.makespan) == ("optimal", best)
+
+
+@pytest.fixture
+def play(monkeypatch):
+    """Plays stand-ins on one worker, by a clock that ticks once a step. Returns their steps."""
+    steps, context = Counter(), context_for(busy(30), seconds=600)
+    context.delegate("nhsp")
+    monkeypatch.setattr(turns, "time", SimpleNamespace(perf_counter=lambda: steps.total()))
+
+    def play(total, **engines):
+        def counted(context):
+            for went_on in engines.get(context.name, lambda _: ())(context):
+                steps[context.name] += 1
+                if steps.total() >= total:
+                    context.stop.trigger()
+                yield went_on
+
+        monkeypatch.setattr(registry, "load", lambda engine: counted)
+        Turns(context, Method("search", 1), [Method(name, 1) for name in engines]).play()
+        return steps
+
+    return play
+
+
+def busy_in_vain(context):
+    while True:
+        yield True
+
+
+def test_the_method_that_last_raised_the_bound_gets_most_of_the_time(play):
+    def successful(context):
+        context.raise_bound(5)
+        yield from busy_in_vain(context)
+
+    steps = play(400, lp=busy_in_vain, learn=successful)
+    assert steps["learn"] == pytest.approx(3 * steps["lp"], abs=8)
+
+
+def test_a_method_with_nothing_to_do_rests_until_the_bound_changes(play):
+    def resting(context):
+        while True:
+            yield False
+
+    def slow(context):
+        yield from [True] * 50
+        context.raise_bound(5)
+        yield from busy_in_vain(context)
+
+    assert play(200, lp=resting, learn=slow)["lp"] == 2
+
+
+def test_the_turns_end_when_every_method_has(play):
+    assert play(1000, lp=lambda _: [True] * 3, learn=lambda _: [True] * 4) == {"lp": 3, "learn": 4}

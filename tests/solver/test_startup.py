@@ -1,6 +1,7 @@
 """What is compiled or loaded, and when."""
 
 import sys
+import threading
 import time
 from collections import deque
 
@@ -39,9 +40,10 @@ def calls(monkeypatch):
         return call
 
     def make_ready(*arguments):
-        before.clear(), after.clear()
+        if not any(thread.name == "splitplan" for thread in threading.enumerate()):  # A new solve.
+            before.clear(), after.clear()
+            monkeypatch.setattr(startup, "_done", set())
         current[0] = before
-        monkeypatch.setattr(startup, "_done", set())
         startup.make_ready(*arguments)
         current[0] = after
 
@@ -78,6 +80,33 @@ def test_nothing_is_compiled_or_loaded_once_the_clock_runs(calls, engine, option
 def test_only_what_a_project_needs_is_got_ready(calls):
     sp.solve(single(splitting="none"), "nhsp", tidy=False)
     assert {name.rpartition(".")[2] for name in calls[0]} == {"_forward", "_dispatch"}
+
+
+def test_the_provers_are_got_ready_only_if_the_first_search_leaves_a_gap(calls):
+    assert sp.solve(sp.read(EXAMPLE)).status == "optimal"
+    assert not any("clause_learning" in name for name in calls[0])
+    sp.solve(busy(30), time_limit=0.3)
+    assert any("clause_learning" in name for name in calls[0])
+
+
+def test_the_time_for_getting_the_provers_ready_does_not_count(monkeypatch):
+    def slow(engines, *arguments):
+        time.sleep(1.5 * ("learn" in dict(engines)))
+        startup.make_ready(engines, *arguments)
+
+    monkeypatch.setattr(run, "make_ready", slow)
+    result = sp.solve(busy(60), time_limit=1)
+    assert result.stats["conflicts"] > 0
+
+
+def test_ctrl_c_while_the_provers_are_got_ready_gives_the_best_schedule_so_far(monkeypatch):
+    def interrupted(engines, *arguments):
+        if "learn" in dict(engines):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(run, "make_ready", interrupted)
+    result = sp.solve(busy(60), time_limit=600)
+    assert (result.status, result.stats["interrupted"]) == ("feasible", True)
 
 
 def test_helpers_run_warm_ups_and_the_caller_is_told():

@@ -48,14 +48,14 @@ def propagate(energy: Energy, trail: Trail, number: int) -> bool:
     if resource.wait >= 0 and state.level > 0:
         return True
     _sort(energy, trail, resource)
-    size, is_consistent, last = state.size, True, -1
+    size, is_consistent, last = state.count, True, -1
     for index in range(resource.first, resource.end):
         end = energy.jobs[unsigned(energy.order[unsigned(index)])].late
         if end != last and not _check(energy, trail, number, end):
             is_consistent = False
             break
         last = end
-    if state.size > size or not is_consistent:
+    if state.count > size or not is_consistent:
         resource.pause //= 2
     else:
         resource.pause = min(resource.pause + 1, LEARNING.longest_pause)

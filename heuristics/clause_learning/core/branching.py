@@ -18,7 +18,7 @@ from .trail import Trail, is_false, is_true, lower, upper
 #: set aside. `literal` is the last one of the bucket that was in a conflict.
 _CANDIDATE = record_type([("activity", np.float64), ("literal", np.int64), ("place", np.int64)])
 _ASIDE = integer_record("bucket", "level")
-_STATE = record_type([("size", np.int64), ("aside", np.int64), ("bump", np.float64)])
+_STATE = record_type([("count", np.int64), ("aside", np.int64), ("bump", np.float64)])
 #: Activities are scaled down by this before they overflow.
 _HUGE = 1e100
 
@@ -83,7 +83,7 @@ def _sift_up(branching: Branching, bucket: int, place: int) -> None:
     """Move a bucket up the heap from a place, or from a new one at the end if that is 0."""
     candidates, heap = branching.candidates, branching.heap
     if place == 0:
-        place = branching.state[0].size = branching.state[0].size + 1
+        place = branching.state[0].count = branching.state[0].count + 1
     activity = candidates[unsigned(bucket)].activity
     while place > 1:
         parent = heap[unsigned(place >> 1)]
@@ -97,9 +97,9 @@ def _sift_up(branching: Branching, bucket: int, place: int) -> None:
 @inlined
 def _set_top_aside(branching: Branching, level: int) -> None:
     candidates, heap, state = branching.candidates, branching.heap, branching.state[0]
-    top, last, place = heap[1], heap[state.size], 1
-    state.size -= 1
-    while 2 * place <= state.size:
+    top, last, place = heap[1], heap[state.count], 1
+    state.count -= 1
+    while 2 * place <= state.count:
         child = 2 * place
         left, right = heap[unsigned(child)], heap[unsigned(child + 1)]
         child += candidates[unsigned(right)].activity > candidates[unsigned(left)].activity
@@ -134,7 +134,7 @@ def follow(branching: Branching, literal: Literal) -> None:
 @inlined
 def choose(branching: Branching, trail: Trail) -> Literal:
     """The next decision, or 0 if every term is fixed."""
-    while branching.state[0].size:
+    while branching.state[0].count:
         literal = branching.candidates[unsigned(branching.heap[1])].literal
         if not is_true(trail, literal) and not is_false(trail, literal):
             return literal if branching.guide[view(literal)] >= literal else negated(literal)

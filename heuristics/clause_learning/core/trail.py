@@ -19,7 +19,7 @@ ENTRY = integer_record(
     "wanted",  # scratch space for the analysis of a conflict
 )
 _STATE = integer_record(
-    *("size", "level"),
+    *("count", "level"),
     "head",  # entries from here on have yet to be propagated
     "explained",  # the number of literals in `reasons`
 )
@@ -92,16 +92,16 @@ def upper(trail: Trail, term: Term) -> int:
 def assign(trail: Trail, literal: Literal, kind: int, cause: int, detail: int) -> bool:
     """Make true a literal that is not yet true. Returns False if it is false: a conflict."""
     state, own = trail.state[0], view(literal)
-    entry = trail.entries[unsigned(state.size)]
+    entry = trail.entries[unsigned(state.count)]
     entry.literal, entry.kind, entry.cause, entry.detail = literal, kind, cause, detail
     if is_false(trail, literal):
         return False
     entry.old, entry.previous = trail.bounds[own], trail.latest[own]
     entry.level, entry.wanted = state.level, 0
-    trail.bounds[own], trail.latest[own] = literal, state.size
+    trail.bounds[own], trail.latest[own] = literal, state.count
     if state.level == 0:
         trail.root[own] = literal
-    state.size += 1
+    state.count += 1
     return True
 
 

@@ -39,7 +39,7 @@ from .windows import Windows
 _STEPS = 40
 #: A mode that could join the set: its place among the items, and the most that the candidates
 #: from it on could add by the first bound.
-_CANDIDATE = record_type([("item", np.int64), ("reach", np.float64)])
+_CANDIDATE = record_type([("place", np.int64), ("reach", np.float64)])
 #: A mode on offer, and the first item of the next group.
 _ITEM = integer_record("mode", "skip")
 #: A level of the search: its range of candidates that are left, and the set above it.
@@ -219,7 +219,7 @@ def _search(
     """Mark in `chosen` the best set above `best`. Returns a value that no set exceeds."""
     candidates, levels = pricer.candidates, pricer.levels
     for item in range(count):
-        candidates[item].item = item
+        candidates[item].place = item
     _list_candidates(pricer, values, 0, 0, count, -1)
     depth, root = 0, best
     while depth >= 0:
@@ -228,19 +228,19 @@ def _search(
             depth -= 1
             continue
         candidate = candidates[unsigned(level.next)]
-        bound = level.value + min(candidate.reach, pricer.table[candidate.item, level.a, level.b])
+        bound = level.value + min(candidate.reach, pricer.table[candidate.place, level.a, level.b])
         if bound <= best + 1e-13:
             depth -= 1
             continue
         root, nodes = bound if depth == 0 else root, nodes - 1
         if nodes < 0:
             return max(root, best) + 1e-13
-        mode, below = pricer.items[candidate.item].mode, levels[depth + 1]
+        mode, below = pricer.items[candidate.place].mode, levels[depth + 1]
         level.next, level.mode = level.next + 1, mode
         below.a = level.a - pricer.coarse_demand[mode, 0]
         below.b = level.b - pricer.coarse_demand[mode, 1]
         below.value = level.value + values[mode]
-        rest = pricer.table[pricer.items[candidate.item].skip, below.a, below.b]
+        rest = pricer.table[pricer.items[candidate.place].skip, below.a, below.b]
         if below.value + rest <= best + 1e-13:
             continue
         for resource in range(pricer.left.shape[1]):
@@ -265,18 +265,18 @@ def _list_candidates(
     candidates, level, left = pricer.candidates, pricer.levels[depth], pricer.left[depth]
     level.next = last = end
     for position in range(first, end):
-        item = candidates[unsigned(position)].item
+        item = candidates[unsigned(position)].place
         mode = unsigned(pricer.items[unsigned(item)].mode)
         if joined < 0 or not pricer.conflicts[unsigned(joined), mode]:
             fits = True
             for resource in range(len(left)):
                 fits &= pricer.demand[mode, resource] <= left[resource]
-            candidates[unsigned(last)].item = item
+            candidates[unsigned(last)].place = item
             last += fits
     level.end = last
     later, total, group = 0.0, 0.0, -1
     for position in range(last - 1, end - 1, -1):
-        own = pricer.items[unsigned(candidates[unsigned(position)].item)]
+        own = pricer.items[unsigned(candidates[unsigned(position)].place)]
         if own.skip != group:
             later, group = total, own.skip
         total = candidates[unsigned(position)].reach = later + values[unsigned(own.mode)]

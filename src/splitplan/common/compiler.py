@@ -79,6 +79,8 @@ def by_reference(cls: _Tuple) -> _Tuple:
 def record_type(fields: list[Any]) -> np.dtype[Any]:
     """The type of an array of records, whose fields compiled code reads as attributes."""
     plain = np.dtype(fields, align=True)
+    if hidden := [name for name in plain.names or () if hasattr(np.record, name)]:
+        raise ValueError(f"without the compiler, NumPy's own attributes would hide {hidden}")
     return np.dtype((np.record, plain)) if IS_INTERPRETED else plain
 
 

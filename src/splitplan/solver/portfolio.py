@@ -5,6 +5,7 @@ windows, and the solve ends when the two meet. This module says which methods su
 `turns.py` shares the workers among them. A method that cannot take the project ends at once.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +28,12 @@ class PortfolioParameters(NamedTuple):
     opening_share: float = 0.2
     #: With more activities than this, it would not even be set up in that time.
     opening_activities: int = 250
-    #: CP-SAT is slow to load and cannot be resumed. Unless there is no schedule yet, it waits until
-    #: the others have had this many seconds for each unit of their weight.
+    #: CP-SAT cannot be resumed, and is seldom the faster. So it waits until the others have had so
+    #: many seconds for each unit of their weight: the second number while there is no schedule.
     cpsat_delay: float = 1.5
+    cpsat_delay_for_first: float = 0.2
+    #: It needs this much time left, since it takes about a second to load.
+    cpsat_seconds: float = 1.5
 
 
 _TUNING = PortfolioParameters()
@@ -71,7 +75,8 @@ def _methods(context: EngineContext) -> list[Method]:
         return (1 - choice) * rigid + choice * free
 
     rising = {"rising": True}
-    delay = _TUNING.cpsat_delay * (context.best.solution is not None)
+    delay = _TUNING.cpsat_delay if context.best.solution else _TUNING.cpsat_delay_for_first
+    cpsat = partial(Method, least_seconds=_TUNING.cpsat_seconds)
     return [
         Method("lp", weight(2.0, 1.0), {"method": "packing"}),
         Method("lp", weight(0.5, 0.5), {"method": "energy"}),
@@ -81,6 +86,6 @@ def _methods(context: EngineContext) -> list[Method]:
         Method("learn", weight(1.0, 0.4), is_shared=True),
         Method("states", weight(1.5, 2.0), rising),
         Method("states", weight(0.7, 1.5), is_shared=True),
-        Method("prove", weight(0.2, 0.7), used=delay),
-        Method("improve", weight(0.1, 0.1), used=2 * delay, is_shared=True),
+        cpsat("prove", weight(0.2, 0.7), used=delay),
+        cpsat("improve", 0.1, used=2 * _TUNING.cpsat_delay, is_shared=True),
     ]

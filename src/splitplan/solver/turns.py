@@ -50,6 +50,8 @@ class Method:
     is_shared: bool = False
     #: The seconds that it has had, divided by its weight at the time. A start above 0 delays it.
     used: float = 0.0
+    #: It gets no turn with less time than this left.
+    least_seconds: float = 0.0
     #: Its runs that wait for a turn, oldest last; and how many are being played.
     waiting: list[_Steps] = field(default_factory=list)
     playing: int = 0
@@ -110,6 +112,7 @@ class Turns:
             for method in self._others
             if not method.has_ended
             and method.rests_at != known
+            and method.least_seconds <= self._context.stop.remaining
             and (method.is_shared or not method.playing)
         ]
         may_search = not search.has_ended and search.rests_at != known
