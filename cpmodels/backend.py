@@ -47,7 +47,9 @@ def _threads_would_deadlock() -> bool:
     return platform.system() == "Darwin" and "pyarrow" in sys.modules
 
 
-def usual_parameters(encoding: str, workers: int, seed: int) -> dict[str, Any]:
+def usual_parameters(
+    encoding: str, workers: int, seed: int, is_hinted: bool = False
+) -> dict[str, Any]:
     """The parameters for a model of the whole project that differ from CP-SAT's defaults."""
     parameters: dict[str, Any] = {"num_workers": workers, "random_seed": seed}
     if encoding == "periods" and workers == 1:
@@ -56,6 +58,10 @@ def usual_parameters(encoding: str, workers: int, seed: int) -> dict[str, Any]:
         # By default CP-SAT has a single full search then. Some proofs need the whole linear
         # relaxation, and others come ten times sooner without any.
         parameters |= {"subsolvers": ["no_lp", "max_lp"], "num_full_subsolvers": 2}
+    elif is_hinted and 1 < workers < 8:
+        # With a good schedule in hand, a search that climbs from the bound closes most of the gap.
+        subsolvers = ["default_lp", "objective_lb_search_no_lp"]
+        parameters |= {"subsolvers": subsolvers, "num_full_subsolvers": 2}
     return parameters
 
 

@@ -31,6 +31,6 @@ def run(context: EngineContext) -> None:
 
     context.stop.check()
     context.notes.files["log"] = None
-    parameters = usual_parameters(encoding, context.workers, context.seed)
+    parameters = usual_parameters(encoding, context.workers, context.seed, data.start is not None)
     watch = partial(watched, stats=stats, path=log)
     solve(model, context.stop, context.offer, raise_bound, watch, **parameters)

@@ -41,7 +41,7 @@ class UnitsModel(Model):
         **Model.legend,
         "restart(a)": "Constraints: the periods before a resumes, which hold its resources",
         "demands(a)": "Constraints: a has the demands of its mode",
-        "capacity(r)": "Constraints: the vacations of r as intervals, and then its cumulative",
+        "capacity(r)": "Constraints: the vacations of r as intervals, its no-overlap and cumulative",
     }
 
     def __init__(self, data: ModelInput, stop: Stop, labels: Labels | None = None) -> None:
@@ -213,7 +213,10 @@ class UnitsModel(Model):
             self._demand_sums[resource] += sum(amounts) * len(intervals)
 
     def _capacity(self) -> None:
-        """One cumulative for each resource, with its vacations as fixed intervals."""
+        """One cumulative for each resource, with its vacations as fixed intervals.
+
+        Those that take more than half of it, as all do of one person, also get a no-overlap.
+        """
         for resource, loads in self._loads.items():
             self.rule("capacity", resource)
             levels = self.data.capacity[resource].tolist()
@@ -225,6 +228,9 @@ class UnitsModel(Model):
                     loads.append((away, top - level))
                     self._demand_sums[resource] += top - level
                 start += length
+            large = [i for i, amount in loads if isinstance(amount, int) and 2 * amount > top]
+            if len(large) > 1:
+                self.cp.add_no_overlap(large)
             self.cp.add_cumulative([i for i, _ in loads], [amount for _, amount in loads], top)
             # A cumulative cannot be written in digits, and presolve turns some into linear rows.
             self.has_only_safe_rows &= self._demand_sums[resource] + top < SAFE_SUM

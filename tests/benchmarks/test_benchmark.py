@@ -143,13 +143,14 @@ def test_a_stopped_batch_keeps_its_rows(folder, tmp_path, stop):
 def test_pyjobshop_runs_beside_our_engines_and_passes_the_verifier(tmp_path):
     if importlib.util.find_spec("pyjobshop") is None:
         pytest.skip("PyJobShop is not installed")
-    modes = [(2, {"r": 2, "cash": 2}), (3, {"r": 1})]
+    modes = [(2, {"r": 2, "cash": 2}), (3, {"r": 1, "machine": 1})]
     activities = [
         sp.Activity("a", modes),
         sp.Activity("b", modes, [("a", "SS", 1)]),
         sp.Activity("c", modes, ["a"]),
     ]
-    project = sp.Project(activities, [("r", 2, [(3, 4)]), ("cash", 3, (), False)], splitting="none")
+    resources = [("r", 2, [(3, 4)]), ("cash", 3, (), False), ("machine", 1, [(5, 6)])]
+    project = sp.Project(activities, resources, splitting="none")
     sp.write(project, tmp_path / "p.json")
     ours, theirs = run(tmp_path / "p.json", "cpsat,pyjobshop").rows
     assert (theirs["status"], theirs["makespan"]) == ("optimal", ours["makespan"])
