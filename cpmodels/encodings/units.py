@@ -41,7 +41,7 @@ class UnitsModel(Model):
         **Model.legend,
         "restart(a)": "Constraints: the periods before a resumes, which hold its resources",
         "demands(a)": "Constraints: a has the demands of its mode",
-        "capacity(r)": "Constraints: the vacations of r as intervals, its no-overlap and cumulative",
+        "capacity(r)": "Constraints: the vacations of r, its no-overlap and its cumulative",
     }
 
     def __init__(self, data: ModelInput, stop: Stop, labels: Labels | None = None) -> None:

@@ -13,15 +13,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from splitplan.arrays.features import Feature, Traits
+from splitplan.arrays.instance import has_choice_of_periods
 from splitplan.arrays.windows import time_windows
 from splitplan.engine.context import EngineContext
 from splitplan.engine.ladder import Ladder
 from splitplan.engine.warm_up import WarmUp, warm_up
 
 from .calendars import finishes_under_limits
+from .model import Model, fits
 from .parameters import LEARNING
 from .search import REFUTED, SOLVED
-from .trial import Trial, fits
+from .trial import Trial
 
 
 def run(context: EngineContext) -> Iterator[bool]:
@@ -54,34 +56,31 @@ class _Trials:
     """The trials of one solve. Each method searches for a while, and says if it can go on."""
 
     def __init__(self) -> None:
+        #: By whether it is relaxed. One formula serves all trials, since it is slow to build.
+        self._models: dict[bool, Model] = {}
         self._falling: Trial | None = None
         self._rising: Trial | None = None
         #: Its conflicts when the climb came to it.
         self._conflicts = 0
         self._ladder = Ladder(LEARNING.cheap_conflicts)
-        #: Relaxed formulas come first, until one of them has a solution.
+        #: The climb takes the relaxed formula, until that has a solution at the bound.
         self._relaxed = True
         self._lock = threading.Lock()
 
     def descend(self, context: EngineContext) -> bool:
         target = context.best.target
         with self._lock:
-            rising = self._rising
-            if rising is not None and rising.horizon >= target and not rising.is_relaxed:
-                self._falling = self._falling or rising
-            if self._falling is None:
-                if (trial := _new_trial(context, target, relaxed=False)) is None:
-                    return context.best.target < target
-                self._falling = trial
-        self._falling.advance(context, target, LEARNING.rephase)
-        return context.best.bound <= target
+            trial = self._trial(context, target, relaxed=False)
+        if trial is not None:
+            trial.advance(context, target, LEARNING.rephase)
+        return trial is not None and context.best.bound <= target
 
     def climb(self, context: EngineContext) -> bool:
-        best, ladder = context.best, self._ladder
-        if best.bound > best.target:
-            return False
+        ladder = self._ladder
         with self._lock:
-            trial = self._rising
+            best, trial = context.best, self._rising
+            if best.bound > best.target:
+                return False
             if trial is None or trial.horizon < best.bound:
                 horizon, trial = ladder.next_trial(best.bound, best.target), None
             else:
@@ -90,12 +89,9 @@ class _Trials:
                 if trial is self._falling and horizon < highest:
                     horizon, trial = ladder.next_trial(best.bound, horizon), None
             if trial is None:
-                if horizon == best.target and self._falling is not None and not self._relaxed:
-                    trial = self._falling
-                elif (trial := _new_trial(context, horizon, self._relaxed)) is None:
-                    return context.best.bound > horizon
-                self._rising, self._relaxed = trial, trial.is_relaxed
-                self._conflicts = trial.conflicts
+                if (trial := self._trial(context, horizon, self._relaxed)) is None:
+                    return False
+                self._rising, self._conflicts = trial, trial.conflicts
         status = trial.advance(context, horizon, math.inf)
         with self._lock:
             if self._rising is trial and status == REFUTED:
@@ -106,11 +102,17 @@ class _Trials:
                 ladder.note_failed(horizon, best.bound)
         return True
 
-
-def _new_trial(context: EngineContext, horizon: int, relaxed: bool) -> Trial | None:
-    """None if the formula would be too large, or if the windows alone refute the horizon."""
-    windows = time_windows(context.instance, horizon)
-    if windows is None:
-        context.raise_bound(horizon + 1)
-        return None
-    return Trial(context, windows, relaxed) if fits(context.instance, windows, relaxed) else None
+    def _trial(self, context: EngineContext, horizon: int, relaxed: bool) -> Trial | None:
+        """A new one, or the one for the target. None if its formula cannot be built."""
+        instance, target = context.instance, max(horizon, context.best.target)
+        relaxed &= bool(has_choice_of_periods(instance).any())
+        if relaxed not in self._models:
+            if (windows := time_windows(instance, target)) is None:
+                context.raise_bound(target + 1)
+            if windows is None or not fits(instance, windows, relaxed, context.stop.remaining):
+                return None
+            self._models[relaxed] = Model(instance, windows, relaxed, context.stop)
+        if relaxed or horizon < target:
+            return Trial(self._models[relaxed], horizon)
+        self._falling = self._falling or Trial(self._models[relaxed], horizon)
+        return self._falling

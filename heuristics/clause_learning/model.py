@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splitplan.arrays.instance import Instance, per_activity
+from splitplan.arrays.instance import Instance, has_choice_of_periods, per_activity
 from splitplan.arrays.model_input import ModelInput
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.arrays.windows import Windows
@@ -12,9 +12,21 @@ from splitplan.engine.stop import Stop
 from .calendars import Calendars
 from .core.literals import FALSE, TRUE, VALUE_BITS, ZERO, negation, negative
 from .formula import Formula
+from .parameters import LEARNING
 from .resources import Resources
 from .solver import Solver
 from .work import Work
+
+
+def fits(instance: Instance, windows: Windows, relaxed: bool, seconds: float) -> bool:
+    """Whether the formula is small enough for the memory, and to be of use in so many seconds."""
+    usable = windows.usable
+    longest = per_activity(instance, np.maximum, instance.modes["duration"] * usable)
+    variables = 2 + longest * (has_choice_of_periods(instance) & (not relaxed))
+    widths = (windows.latest_finish - windows.earliest_start) * usable
+    values = variables @ per_activity(instance, np.maximum, widths) + widths.sum()
+    most = min(LEARNING.most_variables, LEARNING.variables_a_second * seconds)
+    return bool(variables.sum() + usable.sum() <= most and values <= LEARNING.most_values)
 
 
 class Model:

@@ -40,6 +40,8 @@ class LearningParameters(NamedTuple):
     most_activities: int = 1_000
     most_variables: int = 30_000
     most_values: int = 3_000_000
+    #: Nor past this many variables for each second left. Building one holds up the other workers.
+    variables_a_second: int = 1_500
 
 
 LEARNING = LearningParameters()

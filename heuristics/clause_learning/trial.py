@@ -1,12 +1,11 @@
-"""One formula, and the searches of it. Any number of workers may search it at once."""
+"""The searches of a formula under one makespan. Any number of workers may search at once."""
 
 import threading
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
-from splitplan.arrays.windows import Windows, time_windows
+from splitplan.arrays.windows import time_windows
 from splitplan.common.compiler import Array
 from splitplan.engine.context import EngineContext
 
@@ -14,20 +13,6 @@ from .model import Model
 from .parameters import LEARNING
 from .search import REFUTED, SOLVED
 from .solver import Solver
-
-
-def fits(instance: Instance, windows: Windows, relaxed: bool) -> bool:
-    """Whether the formula is small enough for the memory, and to be of use."""
-    policy, usable = instance.activities["policy"], windows.usable
-    longest = per_activity(instance, np.maximum, instance.modes["duration"] * usable)
-    variables = 2 + np.where(relaxed | (policy == UNSPLIT) | (policy == BREAKS), 0, longest)
-    widths = (windows.latest_finish - windows.earliest_start) * usable
-    values = variables @ per_activity(instance, np.maximum, widths) + widths.sum()
-    return bool(
-        len(policy) <= LEARNING.most_activities
-        and variables.sum() <= LEARNING.most_variables
-        and values <= LEARNING.most_values
-    )
 
 
 @dataclass
@@ -44,10 +29,8 @@ class _Search:
 class Trial:
     """Asks for a schedule that ends by `horizon`, which can only fall."""
 
-    def __init__(self, context: EngineContext, windows: Windows, relaxed: bool) -> None:
-        self._model = Model(context.instance, windows, relaxed, context.stop)
-        self.is_relaxed = self._model.is_relaxed
-        self.horizon = windows.horizon
+    def __init__(self, model: Model, horizon: int) -> None:
+        self._model, self.is_relaxed, self.horizon = model, model.is_relaxed, horizon
         #: Those of all its searches.
         self.conflicts = 0
         self._is_refuted = False

@@ -12,6 +12,7 @@ from support.wide import wide_data
 import splitplan as sp
 from splitplan.arrays.windows import time_windows
 from splitplan.heuristics.clause_learning import solver, trial
+from splitplan.heuristics.clause_learning.model import Model
 from splitplan.heuristics.clause_learning.parameters import LEARNING
 from splitplan.heuristics.time_indexed import cuts, states
 from splitplan.heuristics.time_indexed.attempt import Attempt
@@ -141,7 +142,8 @@ def test_searches_that_trade_and_drop_clauses_prove_the_same_optimum(monkeypatch
         project = busy(11, seed, "none")
         least, context = sp.solve(project, "cpsat", 60, 1).makespan, context_for(project)
         context.delegate("nhsp")
-        own = trial.Trial(context, time_windows(context.instance, context.best.makespan), False)
+        windows = time_windows(context.instance, context.best.makespan)
+        own = trial.Trial(Model(context.instance, windows, False, context.stop), windows.horizon)
         step = own._step
 
         def with_another(*arguments, own=own, step=step, context=context):

@@ -183,3 +183,9 @@ def is_plain(instance: Instance, policies: tuple[int, ...]) -> bool:
     )
     has_plain_links = not (links["lag"] | links["other_far"] | links["own_far"]).any()
     return has_plain_links and bool(np.where(working, fits, one_mode).all())
+
+
+def has_choice_of_periods(instance: Instance) -> Array:
+    """For each activity: whether it has periods to choose, once its mode and start are given."""
+    policy = instance.activities["policy"]
+    return (policy != UNSPLIT) & (policy != BREAKS)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splitplan.arrays.features import Traits
-from splitplan.arrays.instance import BREAKS, UNSPLIT, Instance, per_activity
+from splitplan.arrays.instance import Instance, has_choice_of_periods, per_activity
 from splitplan.engine.context import EngineContext
 from splitplan.engine.threads import together
 
@@ -60,10 +60,9 @@ def uses(traits: Traits) -> list[str]:
 
 
 def _share_of_choice(instance: Instance) -> float:
-    """The share of all work that can choose its periods, once its mode and start are given."""
-    policy = instance.activities["policy"]
+    """The share of all work that can choose its periods."""
     work = per_activity(instance, np.maximum, instance.modes["duration"])
-    return float(work[(policy != UNSPLIT) & (policy != BREAKS)].sum() / max(1, work.sum()))
+    return float(work[has_choice_of_periods(instance)].sum() / max(1, work.sum()))
 
 
 def _methods(context: EngineContext) -> list[Method]:

@@ -116,8 +116,9 @@ class Turns:
             and (method.is_shared or not method.playing)
         ]
         may_search = not search.has_ended and search.rests_at != known
-        has_room = search.playing < self._search_share() * self._context.workers
-        if may_search and (not ready or (has_room and self._owed >= 0)):
+        # Its whole workers are always its own. A fraction of one is paid as it falls due.
+        missing = self._search_share() * self._context.workers - search.playing
+        if may_search and (not ready or missing >= 1 or (missing > 0 and self._owed >= 0)):
             return search
         return min(ready, key=lambda method: method.used, default=None)
 
@@ -149,7 +150,7 @@ class Turns:
             if method is self._search:
                 self._found_at = self._context.stop.elapsed
         self._owed += seconds * (self._search_share() - (method is self._search))
-        self._owed = max(self._owed, -_TUNING.turn_share * self._context.stop.elapsed)
+        self._owed = min(max(self._owed, -_TUNING.most_seconds), _TUNING.most_seconds)
         weight = method.weight
         weight *= _TUNING.bound_reward if method is self._bound_by else 1
         weight *= _TUNING.schedule_reward if method is self._found_by else 1
