@@ -31,8 +31,10 @@ class TurnParameters(NamedTuple):
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
-    #: Its share if it is stale and another method has found the best schedule.
+    #: Its share, after those seconds, while it is outdone: others have shortened the schedule
+    #: in so many turns in a row, and are not stale themselves.
     outdone_share: float = 0.1
+    outdone_after: int = 3
 
 
 _TUNING = TurnParameters()
@@ -68,7 +70,9 @@ class Turns:
         self._lock = threading.Lock()
         self._bound_by: Method | None = None
         self._found_by: Method | None = None
-        self._found_at = context.stop.elapsed
+        #: When `search` last shortened the schedule, and when others have since.
+        self._search_gained_at = context.stop.elapsed
+        self._gains_of_others: list[float] = []
         #: The seconds that `search` is owed.
         self._owed = 0.0
         self._withdrawals = context.best.withdrawals
@@ -94,11 +98,14 @@ class Turns:
         return best.bound, best.makespan, len(self._context.notes.set_prices)
 
     def _search_share(self) -> float:
-        patience = max(_TUNING.least_stale_seconds, _TUNING.stale_after * self._found_at)
-        if self._context.stop.elapsed < patience:
+        elapsed = self._context.stop.elapsed
+        if elapsed < _TUNING.least_stale_seconds:
             return _TUNING.search_share
-        is_outdone = self._found_by not in (None, self._search)
-        return _TUNING.outdone_share if is_outdone else _TUNING.stale_share
+        gains = self._gains_of_others
+        if len(gains) >= _TUNING.outdone_after and elapsed < _TUNING.stale_after * gains[-1]:
+            return _TUNING.outdone_share
+        is_stale = elapsed > _TUNING.stale_after * self._search_gained_at
+        return _TUNING.stale_share if is_stale else _TUNING.search_share
 
     def _next(self) -> Method | None:
         """None if no method has anything left to do."""
@@ -148,7 +155,9 @@ class Turns:
         if best.makespan < before.makespan and best.found_by == method.name:
             self._found_by = method
             if method is self._search:
-                self._found_at = self._context.stop.elapsed
+                self._search_gained_at, self._gains_of_others = self._context.stop.elapsed, []
+            else:
+                self._gains_of_others.append(self._context.stop.elapsed)
         self._owed += seconds * (self._search_share() - (method is self._search))
         self._owed = min(max(self._owed, -_TUNING.most_seconds), _TUNING.most_seconds)
         weight = method.weight
