@@ -22,19 +22,24 @@ from .encodings.selection import build, choose_encoding, model_size
 
 #: Larger models are not tried, which is no failure: the portfolio has other uses for the time.
 _SIZE_LIMIT = SizeLimit(per_second=12_000, most=720_000)
-_FIRST_SECONDS = 0.5
+#: With a schedule in hand: the most activities, and the most of the time left for one question.
+_MOST_ACTIVITIES, _MOST_SHARE = 250, 0.5
+_FIRST_SECONDS, _MOST_SECONDS = 0.5, 1e6
 
 
 def run(context: EngineContext) -> Iterator[bool]:
     """Ask for the bound, which then rises; or for any schedule, while there is none."""
     seconds = _FIRST_SECONDS
     while not (best := context.best).settled:
-        horizon = best.target if best.solution is None else min(best.bound, best.target)
-        with context.stop.within(seconds) as stop:
+        horizon, most = best.target, context.stop.remaining
+        if best.solution is not None:
+            if context.traits.activities > _MOST_ACTIVITIES:
+                return
+            horizon, most = best.bound, _MOST_SHARE * most
+        with context.stop.within(min(seconds, most)) as stop:
             answered = _decide(replace(context, stop=stop), horizon)
-        if not answered:
-            seconds *= 2
-        yield answered or seconds < 2 * context.stop.remaining
+        yield answered or seconds < min(most, _MOST_SECONDS)
+        seconds *= 1 if answered else 2
 
 
 def _decide(context: EngineContext, horizon: int) -> bool:

@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import splitplan as sp
 from splitplan.arrays.features import Feature, Traits
 from splitplan.common.text import aligned
-from splitplan.engine.registry import ENGINES
+from splitplan.engine.registry import ENGINES, HELPERS
 from splitplan.solver.startup import make_ready
 
 #: By label: the engine and its options.
@@ -140,10 +140,12 @@ def main() -> None:
     parser.add_argument("--stretches", nargs="+", type=int, default=[1, 10, 100])
     flags = parser.parse_args()
     # Loading is not part of the time limit, so it is done once, before the processes fork.
-    everything = {name: engine.defaults() for name, engine in ENGINES.items()}
+    everything = {name: engine.defaults() for name, engine in (ENGINES | HELPERS).items()}
     make_ready(
-        (everything | {"tidy": {}, "repack": {}}).items(),
-        Traits(1, dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS], "")),
+        everything.items(),
+        Traits(
+            1, dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS, Feature.RESTART], "")
+        ),
         flags.workers,
     )
     figures: dict[str, list[tuple[float, float]]] = {}

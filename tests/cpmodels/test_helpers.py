@@ -1,4 +1,4 @@
-"""Large neighbourhood search."""
+"""The helpers that CP-SAT gives `auto`."""
 
 from support.projects import busy, context_for
 
@@ -15,3 +15,10 @@ def test_cpsat_improves_a_window_of_a_poor_schedule():
         context.raise_bound(1)
         assert context.delegate("improve")
         assert context.best.makespan <= start.makespan - 3
+
+
+def test_cpsat_climbs_from_the_bound_to_the_optimum():
+    project = busy(8, splitting="none")
+    context = context_for(project, sp.solve(project, "nhsp").schedule)
+    assert context.delegate("prove")
+    assert context.best.bound == context.best.makespan == sp.solve(project, "tree").makespan
