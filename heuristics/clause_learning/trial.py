@@ -33,7 +33,8 @@ class Trial:
         self._model, self.is_relaxed, self.horizon = model, model.is_relaxed, horizon
         #: Those of all its searches.
         self.conflicts = 0
-        self._is_refuted = False
+        #: The horizon that it has refuted, if any.
+        self._refuted: int | None = None
         #: The values of the best schedule, with its makespan.
         self._guide = -1, np.zeros(0, np.int64)
         self._searches: list[_Search] = []
@@ -46,7 +47,8 @@ class Trial:
         After `rephase` conflicts the search turns back toward the best schedule.
         """
         with self._lock:
-            if self._is_refuted:
+            if self._refuted is not None:  # The bound may have been withdrawn with a false one.
+                context.raise_bound(self._refuted + 1)
                 return REFUTED
             self.horizon = horizon = min(horizon, self.horizon)
             if not self._idle:
@@ -89,7 +91,7 @@ class Trial:
                     if other is not search:
                         other.inbox = [*other.inbox[-LEARNING.inbox_steps :], learned]
         if status == REFUTED:
-            self._is_refuted = True
+            self._refuted = horizon
             context.raise_bound(horizon + 1)
         elif status == SOLVED and not self.is_relaxed:
             context.offer(self._model.solution(solver))

@@ -12,17 +12,9 @@ import numpy as np
 from splitplan.arrays.instance import Instance
 from splitplan.common.compiler import Array
 
+from .children import Period, expand
 from .cuts import Certificates
-from .layers import (
-    ENTRY,
-    Layer,
-    Period,
-    expand,
-    index_states,
-    mark_undominated,
-    new_expansion,
-    new_layer,
-)
+from .layers import ENTRY, Layer, index_states, mark_undominated, new_expansion, new_layer
 from .multipliers import Multipliers
 from .parameters import STATES
 
