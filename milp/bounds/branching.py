@@ -6,7 +6,7 @@ after t. Every schedule lies in one of the two branches, so if all leaves are re
 makespan. Branches only narrow time windows, so the pricing problem stays as it is.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from splitplan.arrays.instance import Instance, per_activity
 from splitplan.arrays.windows import time_windows
 from splitplan.common.compiler import Array
+from splitplan.common.steps import yielding
 
 from .sets_lp import Mix, SetsLp
 
@@ -40,7 +41,10 @@ def refutation(lp: SetsLp, horizon: int) -> Iterator[bool]:
         lp.stop.check()
         node = stack.pop()
         windows = time_windows(instance._replace(activities=node.activities), horizon, node.allowed)
-        if windows is not None and (mix := (yield from _undecided(lp.mix(windows)))) is not None:
+        if (
+            windows is not None
+            and (mix := (yield from yielding(lambda: False, lp.mix(windows)))) is not None
+        ):
             node = node._replace(allowed=windows.usable)
             spread = _spread(instance, mix)
             children = [] if spread.max() > _SPREAD else _by_link(instance, node, mix)
@@ -50,15 +54,6 @@ def refutation(lp: SetsLp, horizon: int) -> Iterator[bool]:
                 return
             stack += children
         yield not stack
-
-
-def _undecided(steps: Generator[bool, None, Mix | None]) -> Generator[bool, None, Mix | None]:
-    """The same steps, each of which yields False."""
-    try:
-        while True:
-            yield not next(steps)
-    except StopIteration as end:
-        return end.value
 
 
 def _spread(instance: Instance, mix: Mix) -> Array:

@@ -1,5 +1,6 @@
 """How `auto` chooses among its methods."""
 
+import gc
 import sys
 from collections import Counter
 from types import SimpleNamespace
@@ -9,6 +10,8 @@ from support.projects import busy, context_for
 
 import splitplan as sp
 from splitplan.engine import registry
+from splitplan.heuristics.clause_learning.solver import Solver
+from splitplan.heuristics.time_indexed.states import StateSearch
 from splitplan.solver import turns
 from splitplan.solver.turns import Method, Turns
 
@@ -81,3 +84,13 @@ def test_a_method_with_nothing_to_do_rests_until_the_bound_changes(play):
 
 def test_the_turns_end_when_every_method_has(play):
     assert play(1000, lp=lambda _: [True] * 3, learn=lambda _: [True] * 4) == {"lp": 3, "learn": 4}
+
+
+def test_the_provers_free_their_tables_without_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        sp.solve(busy(30), time_limit=0.5)
+        assert not [own for own in gc.get_objects() if type(own) in (StateSearch, Solver)]
+    finally:
+        gc.enable()

@@ -10,6 +10,9 @@ from .stop import Stop
 _TICK = 0.004
 #: How long a solver may take to stop. With the last pass, that keeps a solve within a second.
 GRACE_SECONDS = 0.5
+#: The most of the grace that passes between two looks. In a longer gap the whole interpreter has
+#: stood still, as for the garbage collector, so the work had no chance to stop.
+_LONGEST_GAP = 0.1
 _left_running: list[threading.Thread] = []
 #: How long the interpreter's exit waits for those.
 _SECONDS_AT_EXIT = 5.0
@@ -88,13 +91,14 @@ def finishes(
     Returns False if it had to be left running. A thread cannot be killed, so that is the only
     way to keep the time limit when a solver library does not heed its stop.
     """
-    thread, waited_since = _Worker(work, stop), time.perf_counter()
+    thread, waited, last = _Worker(work, stop), 0.0, time.perf_counter()
     while thread.is_alive():
-        if not stop.reached or busy():
-            waited_since = time.perf_counter()
-        elif time.perf_counter() - waited_since > grace:
+        now = time.perf_counter()
+        waited = waited + min(now - last, _LONGEST_GAP) if stop.reached and not busy() else 0.0
+        if waited > grace:
             _left_running.append(thread)
             return False
+        last = now
         thread.join(5 * _TICK)
     thread.raise_error()
     return True

@@ -5,6 +5,7 @@ windows, and the solve ends when the two meet. This module says which methods su
 `turns.py` shares the workers among them. A method that cannot take the project ends at once.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import Instance, has_choice_of_periods, per_activity
 from splitplan.engine.context import EngineContext
+from splitplan.engine.memory import Memory
 from splitplan.engine.threads import together
 
 from .turns import Method, Turns
@@ -48,6 +50,7 @@ def run(context: EngineContext) -> None:
     if context.best.settled or context.stop.reached:
         return
     context.get_ready(_PROVERS)
+    context = replace(context, memory=Memory())  # What the provers keep is freed with them.
     turns = Turns(context, Method("search", 1.0, is_shared=True), _methods(context))
     try:
         together(context.stop, *[turns.play] * context.workers)

@@ -60,10 +60,8 @@ class _Run:
             context = new_context(
                 prepared, request.traits, searching, request.seed, request.workers, request.gap
             )
-            self.context = context = replace(
-                context, assist=request.assist, get_ready=self._wait_for
-            )
-            pipeline.search(context, request)
+            self.context = context = replace(context, assist=request.assist)
+            pipeline.search(replace(context, get_ready=self._wait_for), request)
             if context.best.infeasible:
                 self._why_infeasible = why_infeasible(replace(context, stop=limit), engine.exact)
             elif request.tidy and context.best.solution is not None:
