@@ -6,6 +6,7 @@ refute one state mostly refute many like it, in this layer and in later ones.
 
 import time
 from collections.abc import Generator
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,11 @@ class Certificates:
         self._root, self._work, self._random = root, work, random
         self._tables = [root.certificate(), *given]
         self._staying = len(self._tables)
-        self._multipliers = Multipliers(root.relaxation, 0)
+
+    @cached_property
+    def _multipliers(self) -> Multipliers:
+        """Those for single states. Their tables are large, and a beam never needs them."""
+        return Multipliers(self._root.relaxation, 0)
 
     def at(self, now: int) -> Array:
         """[code, certificate] for the states at a time."""
@@ -65,13 +70,12 @@ class Certificates:
 
     def _keep(self, table: Array, dropped: int) -> None:
         """It replaces the one that has lately dropped least. A state has about five children."""
-        counts = self._work.dropped
+        counts, children = self._work.dropped, 5 * dropped
         most = min(STATES.certificates, max(self._staying + 1, STATES.most_cells // table.size))
         if len(self._tables) < most:
-            counts[len(self._tables)] = 5 * dropped
+            counts[len(self._tables)] = children
             self._tables.append(table)
-        elif (
-            counts[place := self._staying + int(counts[self._staying : most].argmin())]
-            < 5 * dropped
-        ):
-            self._tables[place], counts[place] = table, 5 * dropped
+            return
+        place = self._staying + int(counts[self._staying : most].argmin())
+        if counts[place] < children:
+            self._tables[place], counts[place] = table, children

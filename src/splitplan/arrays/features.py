@@ -32,8 +32,3 @@ class Traits(NamedTuple):
     activities: int
     #: Each feature in use, with the first activity, resource or person that uses it.
     features: Mapping[Feature, str]
-
-    @property
-    def may_split(self) -> bool:
-        """Whether any activity has a policy other than `none`."""
-        return not {Feature.FREE, Feature.BREAKS, Feature.PARALLEL}.isdisjoint(self.features)

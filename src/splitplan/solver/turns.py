@@ -54,7 +54,7 @@ class Method:
     used: float = 0.0
     #: It gets no turn with less time than this left.
     least_seconds: float = 0.0
-    #: Its runs that wait for a turn, oldest last; and how many are being played.
+    #: Its runs that wait for a turn, the one played last at the end; and how many are being played.
     waiting: list[_Steps] = field(default_factory=list)
     playing: int = 0
     #: What was known when it last had nothing to do. It rests until that changes.
