@@ -1,25 +1,25 @@
 """Measures two installs of splitplan side by side, such as a release and a change to it.
 
-    python tools/compare_versions.py OLD/bin/python NEW/bin/python quality FOLDER...
+    python tools/compare_versions.py OLD/bin/python NEW/bin/python quality FOLDER... -o ROWS
     python tools/compare_versions.py OLD/bin/python NEW/bin/python startup
 
 The two take turns, and which goes first alternates, so that a drift of the machine's speed falls
-on both. `quality` solves projects of each folder with `auto`. `startup` times the README's example
-as a command: with nothing compiled, and after that.
+on both. `quality` benchmarks `auto` folder by folder, and keeps the rows in the folder ROWS, from
+which it resumes. `startup` times the README's example as a command: with nothing compiled, and
+after that.
 """
 
 import argparse
-import json
+import csv
+import math
 import os
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 from statistics import fmean, median, stdev
-from typing import Any
 
-from splitplan.benchmarks.runner.cases import Selection, cases
-
+Row = dict[str, str]
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
@@ -40,31 +40,36 @@ def in_turn(round_number: int) -> tuple[int, int]:
     return (1, 0) if round_number % 2 else (0, 1)
 
 
+def benchmarked(python: str, folder: Path, output: Path, flags: argparse.Namespace) -> list[Row]:
+    """The rows of `auto` on one folder, in the order of the projects' names."""
+    command = ["-m", "splitplan", "benchmark", folder.resolve(), "-o", output.resolve()]
+    command += ["--sample", flags.sample, "--sample-seed", 1, "--time-limit", flags.time_limit]
+    run(python, *command, "--engines", "auto")
+    with output.open(encoding="utf-8") as lines:
+        return sorted(csv.DictReader(lines), key=lambda row: row["instance"])
+
+
+def mean_of(rows: list[Row], column: str) -> str:
+    values = [float(row[column]) for row in rows if row[column]]
+    return f"{fmean(values):.2%}" if values else "-"
+
+
 def quality(flags: argparse.Namespace) -> None:
-    print("set: makespan new / old, its standard error | mean gaps | optima | schedules new / old")
-    for folder in flags.folders:
-        selection = Selection(None, True, flags.sample, sample_seed=1, above_critical_path=True)
-        names = [case.name for case in cases([folder], selection)]
-        results: tuple[list[Any], list[Any]] = [], []
-        for number, name in enumerate(names):
-            command = ["-m", "splitplan", "solve", folder.resolve() / name, "--json"]
-            for side in in_turn(number):
-                text = run(flags.pythons[side], *command, "--time-limit", flags.time_limit)
-                results[side].append(json.loads(text))
-        pairs = list(zip(*results, strict=True))
-        ratios = [new["makespan"] / old["makespan"] for old, new in pairs]
-        gaps = [fmean(1 - r["lower_bound"] / r["makespan"] for r in own) for own in results]
-        optima = [sum(r["status"] == "optimal" for r in own) for own in results]
-        # Only solves that ran to the limit show the speed of the search.
-        speeds = [
-            new["stats"]["schedules"] / old["stats"]["schedules"]
-            for old, new in pairs
-            if old["status"] == new["status"] == "feasible"
-        ]
+    print("set: makespan new / old, its standard error | old and new: above best | gap | optima")
+    flags.output.mkdir(parents=True, exist_ok=True)
+    for number, folder in enumerate(flags.folders):
+        sides: list[list[Row]] = [[], []]
+        for side in in_turn(number):
+            output = flags.output / f"{folder.name}-{('old', 'new')[side]}.csv"
+            sides[side] = benchmarked(flags.pythons[side], folder, output, flags)
+        pairs = zip(*sides, strict=True)
+        ratios = [int(new["makespan"]) / int(old["makespan"]) for old, new in pairs]
+        error = stdev(ratios) / len(ratios) ** 0.5 if len(ratios) > 1 else math.nan
+        means = [" ".join(mean_of(rows, key) for rows in sides) for key in ("vs_reference", "gap")]
+        optima = [sum(row["status"] == "optimal" for row in rows) for rows in sides]
         print(
-            f"{folder.name}: {fmean(ratios):.4f}, {stdev(ratios) / len(ratios) ** 0.5:.4f} | "
-            f"{gaps[0]:.2%} {gaps[1]:.2%} | {optima[0]} {optima[1]} of {len(pairs)} | "
-            f"{median(speeds or [float('nan')]):.2f}",
+            f"{folder.name}: {fmean(ratios):.4f}, {error:.4f} | {' | '.join(means)} | "
+            f"{optima[0]} {optima[1]} of {len(ratios)}",
             flush=True,
         )
 
@@ -93,6 +98,7 @@ def main() -> None:
     measures = parser.add_subparsers(required=True)
     own = measures.add_parser("quality")
     own.add_argument("folders", nargs="+", type=Path)
+    own.add_argument("-o", "--output", type=Path, required=True, metavar="ROWS")
     own.add_argument("--sample", type=int, default=12, help="projects of each folder")
     own.add_argument("--time-limit", type=float, default=10)
     own.set_defaults(measure=quality)
