@@ -14,6 +14,7 @@ from splitplan.arrays.energy import Prices, energy_bound, find_prices
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import NEVER
 from splitplan.engine.context import EngineContext
+from splitplan.engine.stop import Stop
 from splitplan.engine.threads import together
 from splitplan.engine.warm_up import WarmUp, warm_up
 
@@ -109,13 +110,14 @@ def _work(context: EngineContext, prices: Prices, quota: int) -> Iterator[bool]:
     if stop.reached:
         return
     annealer = Annealer(context, solution, prices, stream)
+    cycles = _Cycles(annealer, stop, len(solution.mode), is_timed=quota == NEVER)
     beam = BeamSearch(context, prices, stream)
     has_beam = beam_applies(context.instance, solution.makespan)
     tight = energy_bound(context.instance, prices) > _TUNING.tight_resources * solution.makespan
     share = _TUNING.beam_share_if_tight if tight else _TUNING.beam_share
     least_share = _TUNING.least_beam_fraction * share
     # The annealer's effort earns the beam credit, which the beam's own effort spends.
-    credit, sweeps, began, is_last = 0.0, 0, 0.0, False
+    credit = 0.0
     try:
         while not stop.reached and (left := quota - beam.schedules) > annealer.trials:
             before = context.best
@@ -123,25 +125,46 @@ def _work(context: EngineContext, prices: Prices, quota: int) -> Iterator[bool]:
                 effort = beam.effort
                 beam.step()
                 credit -= beam.effort - effort
-                if context.best.makespan < before.makespan:
-                    share = min(_TUNING.most_beam_share, share * _TUNING.beam_gain)
+                share_on_gain = min(_TUNING.most_beam_share, share * _TUNING.beam_gain)
             else:
-                if is_last:  # It cools by the clock, since its share of the time may change.
-                    spent = stop.elapsed - began
-                    annealer.cool_to(spent / (spent + stop.remaining) / _TUNING.last_cycle_share)
-                if annealer.cycle_over:
-                    pace = sweeps / (stop.elapsed - began) if quota == NEVER else 0
-                    sweeps, is_last = _next_cycle(sweeps, pace, stop.remaining, len(solution.mode))
-                    began = stop.elapsed
-                    annealer.begin_cycle(sweeps)
+                cycles.keep_up()
                 effort = annealer.effort
                 annealer.step(left)
                 credit += share * (annealer.effort - effort)
-                if context.best.makespan < before.makespan:
-                    share = max(least_share, share * _TUNING.beam_loss)
+                share_on_gain = max(least_share, share * _TUNING.beam_loss)
+            if context.best.makespan < before.makespan:
+                share = share_on_gain
             yield True
     finally:
         context.notes.count("schedules", annealer.trials + beam.schedules)
+
+
+@dataclass
+class _Cycles:
+    """The cooling cycles of an annealer. If `is_timed`, the last is fitted to the time left."""
+
+    annealer: Annealer
+    stop: Stop
+    activities: int
+    is_timed: bool
+    #: Of the present cycle.
+    sweeps: int = 0
+    began: float = 0.0
+    is_last: bool = False
+
+    def keep_up(self) -> None:
+        """Call before each step of the annealer."""
+        annealer, stop = self.annealer, self.stop
+        spent = stop.elapsed - self.began
+        if self.is_last:  # It cools by the clock, since its share of the time may change.
+            annealer.cool_to(spent / (spent + stop.remaining) / _TUNING.last_cycle_share)
+        if annealer.cycle_over:
+            pace = self.sweeps / spent if self.is_timed else 0
+            self.sweeps, self.is_last = _next_cycle(
+                self.sweeps, pace, stop.remaining, self.activities
+            )
+            self.began = stop.elapsed
+            annealer.begin_cycle(self.sweeps)
 
 
 def _next_cycle(last: int, pace: float, seconds: float, size: int) -> tuple[int, bool]:
