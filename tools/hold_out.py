@@ -43,7 +43,7 @@ def write_vacations(networks: Path, target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     files = Random(SEED).sample(sorted(networks.glob("*.mm")), VACATION_PROJECTS)
     for number, file in enumerate(files):
-        project = replace(sp.read(file, budgets=False), splitting="free")
+        project = replace(sp.read(file, budgets=False), splitting=sp.Splitting.FREE)
         share = VACATION_SHARES[number % len(VACATION_SHARES)]
         sp.write(add_vacations(project, share, seed=SEED + number), target / f"{file.stem}.json")
 

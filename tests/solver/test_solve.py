@@ -1,5 +1,6 @@
 import json
 import threading
+import time
 
 import pytest
 from support.engines import break_engine
@@ -9,6 +10,7 @@ from support.shared import EXAMPLE
 import splitplan as sp
 from splitplan.engine import registry
 from splitplan.lowering.traits import traits_of
+from splitplan.solver import run
 
 
 @pytest.mark.parametrize(("splitting", "makespan"), [("none", 7), ("free", 5)])
@@ -150,6 +152,52 @@ def test_the_callback_sees_verified_improvements_in_the_calling_thread():
     gaps = [p.makespan - p.lower_bound for p, _ in seen]
     assert gaps == sorted(set(gaps), reverse=True)
     assert seen[-1][0].makespan == result.makespan == 16
+
+
+@pytest.mark.parametrize("ending", ["time limit", "True"])
+def test_a_slow_callback_skips_to_the_latest_once_the_solve_should_have_ended(ending, monkeypatch):
+    seen, has_worked = [], threading.Event()
+    work = run._Run.work
+
+    def working(self):
+        work(self)
+        if ending == "time limit":
+            self.overall.began -= 1000
+        has_worked.set()
+
+    def slow(progress):
+        seen.append(progress)
+        has_worked.wait()
+        time.sleep(0.15)
+        return ending == "True"
+
+    monkeypatch.setattr(run._Run, "work", working)
+    result = sp.solve(busy(60), "search", 1000, 1, options={"schedules": 20_000}, callback=slow)
+    assert len(result.history) > 3
+    assert [own._replace(schedule=None) for own in seen] == [result.history[0], result.history[-1]]
+
+
+def test_a_slow_callback_does_not_keep_the_provers_waiting(monkeypatch):
+    events = []
+
+    def slow(progress):
+        events.append("callback")
+        while not solves[0]._wanted and "ready" not in events:
+            time.sleep(0.01)
+        return "ready" in events
+
+    solves, init = [], run._Run.__init__
+    monkeypatch.setattr(run._Run, "__init__", lambda *own: solves.append(own[0]) or init(*own))
+    make_ready = run.make_ready
+
+    def noting(*arguments):
+        make_ready(*arguments)
+        events.extend(["ready"] * len(solves))
+
+    monkeypatch.setattr(run, "make_ready", noting)
+    result = sp.solve(busy(60), time_limit=1000, callback=slow)
+    assert len(result.history) > 2
+    assert events.index("ready") <= 1
 
 
 def test_an_error_in_the_callback_reaches_the_caller():

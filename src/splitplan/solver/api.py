@@ -51,7 +51,8 @@ def solve(
             engines lists them.
         gap: Stop once (makespan - bound) / makespan is at most this.
         callback: Called from this thread with a `Progress` whenever the schedule or the bound has
-            improved. If it returns True, the solve ends.
+            improved. If it returns True, the solve ends. One that is still behind at the time
+            limit skips to the latest improvement.
         tidy: Whether to end with a pass that removes needless splits and waiting.
         assist: False runs this engine alone, with no automatic warm start, helper's bound,
             fallback or last pass. A `warm_start` that you give is still used.

@@ -22,6 +22,10 @@ from .explanation import why_infeasible, why_unknown
 from .request import Request
 from .startup import make_ready
 
+#: Once a solve should have ended, a callback may take this long over the improvements that it has
+#: yet to see. After that it gets only the latest.
+_LATE_CALLBACK_SECONDS = 0.1
+
 
 def run(request: Request) -> tuple[Result, list[str]]:
     """The result, and the warnings to give with it."""
@@ -44,9 +48,13 @@ class _Run:
         self.context: EngineContext | None = None
         self._history: list[Progress] = []
         self._why_infeasible: str | None = None
-        #: The engines that the work waits for, and the signal that they are ready.
+        #: The engines that the work waits for, since when, and the signal that they are ready.
         self._wanted: list[str] = []
+        self._wanted_since = 0.0
         self._got_ready = threading.Event()
+        #: Whether the callback has ended the solve, and the time it has taken since any end.
+        self._is_called_off = False
+        self._late_seconds = 0.0
 
     def work(self) -> None:
         request, engine = self.request, self.request.engine
@@ -72,24 +80,47 @@ class _Run:
         assert self.context is not None
         with self.context.notes.overtime:
             self._got_ready.clear()
-            self._wanted = list(names)
+            self._wanted_since, self._wanted = time.perf_counter(), list(names)
             while not self._got_ready.wait(0.01) and not self.context.stop.flag[0]:
                 pass
 
     def watch(self) -> None:
-        """Pass improvements on to the history and the callback, and get engines ready."""
-        while self.context is not None and self.context.incumbent.news:
-            progress = self.context.incumbent.news.popleft()
+        """Pass improvements on to the history and the callback, and get engines ready.
+
+        A slow callback must hold up neither the work nor the stop, so both are seen to between
+        its calls.
+        """
+        if (context := self.context) is None:
+            return
+        self._get_ready(context)
+        while context.incumbent.news:
+            progress = context.incumbent.news.popleft()
             self._history.append(progress._replace(schedule=None))
-            if self.request.callback is not None and self.request.callback(progress) is True:
-                self.context.stop.trigger()
-        if self._wanted and self.context is not None and not self.context.stop.flag[0]:
-            wanted, self._wanted, began = self._wanted, [], time.perf_counter()
+            if self._late_seconds < _LATE_CALLBACK_SECONDS or not context.incumbent.news:
+                self._call_back(context, progress)
+                self._get_ready(context)
+                self.overall.tick()
+
+    def _call_back(self, context: EngineContext, progress: Progress) -> None:
+        if self.request.callback is None:
+            return
+        began = time.perf_counter()
+        if self.request.callback(progress) is True:
+            self._is_called_off = True
+            context.stop.trigger()
+        is_overdue = self.overall.elapsed > self.request.time_limit
+        if is_overdue or self._is_called_off or self.overall.reached:
+            self._late_seconds += time.perf_counter() - began
+
+    def _get_ready(self, context: EngineContext) -> None:
+        """The clock stands still for as long as the work has had to wait."""
+        if self._wanted and not context.stop.flag[0]:
+            wanted, self._wanted = self._wanted, []
             try:
                 engines = [(name, find(name).defaults()) for name in wanted]
                 make_ready(engines, self.request.traits, self.request.workers)
             finally:
-                self.overall.postpone(time.perf_counter() - began)
+                self.overall.postpone(time.perf_counter() - self._wanted_since)
             self._got_ready.set()
 
     def result(self, interrupted: bool) -> Result:
