@@ -94,3 +94,13 @@ def test_the_provers_free_their_tables_without_the_garbage_collector():
         assert not [own for own in gc.get_objects() if type(own) in (StateSearch, Solver)]
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize(("gap", "share"), [(0.02, 0.3), (0.2, 0.7)])
+def test_a_search_without_gains_gives_way_only_near_a_proof(gap, share):
+    context = context_for(busy(60), seconds=600)
+    context.delegate("nhsp")
+    context.raise_bound(round((1 - gap) * context.best.makespan))
+    own = Turns(context, Method("search", 1), [])
+    context.stop.began -= 100 * (1 + context.stop.elapsed)
+    assert own._search_share() == share

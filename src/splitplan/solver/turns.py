@@ -31,6 +31,10 @@ class TurnParameters(NamedTuple):
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
+    #: Its share, after those seconds, while the gap is wider than `wide_gap`. No proof is near
+    #: then, and it is never stale, since the annealer's long last cycle pays only toward its end.
+    wide_share: float = 0.7
+    wide_gap: float = 0.05
     #: Its share, after those seconds, while it is outdone: others have shortened the schedule
     #: in so many turns in a row, and are not stale themselves.
     outdone_share: float = 0.1
@@ -104,6 +108,9 @@ class Turns:
         gains = self._gains_of_others
         if len(gains) >= _TUNING.outdone_after and elapsed < _TUNING.stale_after * gains[-1]:
             return _TUNING.outdone_share
+        best = self._context.best
+        if best.solution is not None and best.bound < (1 - _TUNING.wide_gap) * best.makespan:
+            return _TUNING.wide_share
         is_stale = elapsed > _TUNING.stale_after * self._search_gained_at
         return _TUNING.stale_share if is_stale else _TUNING.search_share
 
