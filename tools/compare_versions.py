@@ -1,12 +1,13 @@
 """Measures two installs of splitplan side by side, such as a release and a change to it.
 
-    python tools/compare_versions.py OLD/bin/python NEW/bin/python quality FOLDER... -o ROWS
+    python tools/compare_versions.py OLD/bin/python NEW/bin/python quality FOLDER... [-o ROWS]
     python tools/compare_versions.py OLD/bin/python NEW/bin/python startup
 
 The two take turns, and which goes first alternates, so that a drift of the machine's speed falls
-on both. `quality` benchmarks `auto` folder by folder, and keeps the rows in the folder ROWS, from
-which it resumes. `startup` times the README's example as a command: with nothing compiled, and
-after that.
+on both. `quality` benchmarks `auto` folder by folder. Where a folder has references, it takes
+only projects whose best known makespan exceeds the critical path. With `-o` it keeps the rows in
+the folder ROWS, and resumes from them. `startup` times the README's example as a command: with
+nothing compiled, and after that.
 """
 
 import argparse
@@ -44,6 +45,8 @@ def benchmarked(python: str, folder: Path, output: Path, flags: argparse.Namespa
     """The rows of `auto` on one folder, in the order of the projects' names."""
     command = ["-m", "splitplan", "benchmark", folder.resolve(), "-o", output.resolve()]
     command += ["--sample", flags.sample, "--sample-seed", 1, "--time-limit", flags.time_limit]
+    if (folder / "reference.csv").is_file():
+        command.append("--above-critical-path")
     run(python, *command, "--engines", "auto")
     with output.open(encoding="utf-8") as lines:
         return sorted(csv.DictReader(lines), key=lambda row: row["instance"])
@@ -55,12 +58,17 @@ def mean_of(rows: list[Row], column: str) -> str:
 
 
 def quality(flags: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        compare_sets(flags, flags.output or Path(scratch))
+
+
+def compare_sets(flags: argparse.Namespace, kept_in: Path) -> None:
     print("set: makespan new / old, its standard error | old and new: above best | gap | optima")
-    flags.output.mkdir(parents=True, exist_ok=True)
+    kept_in.mkdir(parents=True, exist_ok=True)
     for number, folder in enumerate(flags.folders):
         sides: list[list[Row]] = [[], []]
         for side in in_turn(number):
-            output = flags.output / f"{folder.name}-{('old', 'new')[side]}.csv"
+            output = kept_in / f"{folder.name}-{('old', 'new')[side]}.csv"
             sides[side] = benchmarked(flags.pythons[side], folder, output, flags)
         pairs = zip(*sides, strict=True)
         ratios = [int(new["makespan"]) / int(old["makespan"]) for old, new in pairs]
@@ -98,7 +106,7 @@ def main() -> None:
     measures = parser.add_subparsers(required=True)
     own = measures.add_parser("quality")
     own.add_argument("folders", nargs="+", type=Path)
-    own.add_argument("-o", "--output", type=Path, required=True, metavar="ROWS")
+    own.add_argument("-o", "--output", type=Path, metavar="ROWS")
     own.add_argument("--sample", type=int, default=12, help="projects of each folder")
     own.add_argument("--time-limit", type=float, default=10)
     own.set_defaults(measure=quality)
