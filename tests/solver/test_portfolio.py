@@ -60,13 +60,26 @@ def busy_in_vain(context):
         yield True
 
 
-def test_the_method_that_last_raised_the_bound_gets_most_of_the_time(play):
+def test_the_method_that_last_raised_the_bound_gets_most_of_the_time(play, monkeypatch):
     def successful(context):
         context.raise_bound(5)
         yield from busy_in_vain(context)
 
+    monkeypatch.setattr(turns, "_TUNING", turns.TurnParameters(wide_gap=1))
     steps = play(400, lp=busy_in_vain, learn=successful)
     assert steps["learn"] == pytest.approx(3 * steps["lp"], abs=8)
+
+
+def test_at_a_wide_gap_a_leap_of_the_bound_outweighs_a_later_step(play):
+    def raising_to(share):
+        def engine(context):
+            context.raise_bound(max(context.best.bound + 1, int(share * context.best.makespan)))
+            yield from busy_in_vain(context)
+
+        return engine
+
+    steps = play(400, lp=raising_to(0.8), learn=raising_to(0))
+    assert steps["lp"] > 2 * steps["learn"] > 0
 
 
 def test_a_method_with_nothing_to_do_rests_until_the_bound_changes(play):

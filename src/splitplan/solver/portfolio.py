@@ -81,7 +81,7 @@ def _methods(context: EngineContext) -> list[Method]:
     cpsat = partial(Method, least_seconds=_TUNING.cpsat_seconds)
     return [
         Method("lp", weight(2.0, 1.0), {"method": "packing"}),
-        Method("lp", weight(0.5, 0.5), {"method": "energy"}),
+        Method("lp", weight(2.0, 1.0), {"method": "energy"}),
         Method("learn", weight(2.0, 0.5), rising, is_shared=True),
         Method("lp", weight(0.7, 1.2), {"method": "sets"}),
         Method("lagrange", weight(0.6, 0.3)),

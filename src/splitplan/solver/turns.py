@@ -25,6 +25,9 @@ class TurnParameters(NamedTuple):
     #: the method that last shortened the schedule by the second.
     bound_reward: float = 3.0
     schedule_reward: float = 3.0
+    #: While the gap is wide, one period more matters less than a leap. So a method then gains its
+    #: own weight again for each such share of the makespan by which it has raised the bound.
+    leap: float = 0.02
     #: The share of all time for `search`: while it pays, and once it is stale. It is stale when
     #: the solve has lasted `stale_after` times as long as when it last shortened the schedule.
     search_share: float = 0.5
@@ -56,6 +59,8 @@ class Method:
     is_shared: bool = False
     #: The seconds that it has had, divided by its weight at the time. A start above 0 delays it.
     used: float = 0.0
+    #: The periods by which it has raised the bound.
+    raised: int = 0
     #: It gets no turn with less time than this left.
     least_seconds: float = 0.0
     #: Its runs that wait for a turn, the one played last at the end; and how many are being played.
@@ -108,8 +113,7 @@ class Turns:
         gains = self._gains_of_others
         if len(gains) >= _TUNING.outdone_after and elapsed < _TUNING.stale_after * gains[-1]:
             return _TUNING.outdone_share
-        best = self._context.best
-        if best.solution is not None and best.bound < (1 - _TUNING.wide_gap) * best.makespan:
+        if _has_wide_gap(self._context.best):
             return _TUNING.wide_share
         is_stale = elapsed > _TUNING.stale_after * self._search_gained_at
         return _TUNING.stale_share if is_stale else _TUNING.search_share
@@ -159,6 +163,7 @@ class Turns:
         best = self._context.best
         if best.bound > before.bound and best.bound_by == method.name:
             self._bound_by = method
+            method.raised += best.bound - before.bound
         if best.makespan < before.makespan and best.found_by == method.name:
             self._found_by = method
             if method is self._search:
@@ -170,4 +175,10 @@ class Turns:
         weight = method.weight
         weight *= _TUNING.bound_reward if method is self._bound_by else 1
         weight *= _TUNING.schedule_reward if method is self._found_by else 1
+        if _has_wide_gap(best):
+            weight *= 1 + method.raised / (_TUNING.leap * best.makespan)
         method.used += seconds / weight
+
+
+def _has_wide_gap(best: Snapshot) -> bool:
+    return best.solution is not None and best.bound < (1 - _TUNING.wide_gap) * best.makespan
