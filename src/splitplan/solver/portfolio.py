@@ -30,6 +30,9 @@ class PortfolioParameters(NamedTuple):
     opening_share: float = 0.2
     #: With more activities than this, it would not even be set up in that time.
     opening_activities: int = 250
+    #: The energy LP soon ends, and gives most of the bound that a short solve can have. So it has
+    #: this many seconds for each unit of its weight before the others begin.
+    energy_head_start: float = 0.03
     #: CP-SAT cannot be resumed, and is seldom the faster. So it waits until the others have had so
     #: many seconds for each unit of their weight: the second number while there is no schedule.
     cpsat_delay: float = 1.5
@@ -80,8 +83,8 @@ def _methods(context: EngineContext) -> list[Method]:
     delay = _TUNING.cpsat_delay if context.best.solution else _TUNING.cpsat_delay_for_first
     cpsat = partial(Method, least_seconds=_TUNING.cpsat_seconds)
     return [
+        Method("lp", weight(2.0, 1.0), {"method": "energy"}, used=-_TUNING.energy_head_start),
         Method("lp", weight(2.0, 1.0), {"method": "packing"}),
-        Method("lp", weight(2.0, 1.0), {"method": "energy"}),
         Method("learn", weight(2.0, 0.5), rising, is_shared=True),
         Method("lp", weight(0.7, 1.2), {"method": "sets"}),
         Method("lagrange", weight(0.6, 0.3)),

@@ -34,6 +34,10 @@ class TurnParameters(NamedTuple):
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
+    #: A solve that ends within those seconds is short, and more search does most for it. There
+    #: `search` has this share until it is stale by this measure, and then `search_share`.
+    short_share: float = 0.9
+    short_stale_after: float = 10.0
     #: Its share, after those seconds, while the gap is wider than `wide_gap`. No proof is near
     #: then, and it is never stale, since the annealer's long last cycle pays only toward its end.
     wide_share: float = 0.7
@@ -57,7 +61,8 @@ class Method:
     options: Mapping[str, Any] = field(default_factory=dict)
     #: Whether several workers may play it at once, each with a run of its own.
     is_shared: bool = False
-    #: The seconds that it has had, divided by its weight at the time. A start above 0 delays it.
+    #: The seconds that it has had, divided by its weight at the time. It may start off 0,
+    #: to be delayed or to have a head start.
     used: float = 0.0
     #: The periods by which it has raised the bound.
     raised: int = 0
@@ -82,6 +87,8 @@ class Turns:
         #: When `search` last shortened the schedule, and when others have since.
         self._search_gained_at = context.stop.elapsed
         self._gains_of_others: list[float] = []
+        limit = context.stop.elapsed + context.stop.remaining
+        self._is_short = limit <= _TUNING.least_stale_seconds
         #: The seconds that `search` is owed.
         self._owed = 0.0
         self._withdrawals = context.best.withdrawals
@@ -108,6 +115,8 @@ class Turns:
 
     def _search_share(self) -> float:
         elapsed = self._context.stop.elapsed
+        if self._is_short and elapsed < _TUNING.short_stale_after * self._search_gained_at:
+            return _TUNING.short_share
         if elapsed < _TUNING.least_stale_seconds:
             return _TUNING.search_share
         gains = self._gains_of_others
