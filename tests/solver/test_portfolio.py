@@ -121,11 +121,11 @@ def test_a_search_without_gains_gives_way_only_near_a_proof(gap, share):
 
 
 @pytest.mark.parametrize(
-    ("limit", "later", "share"), [(0.9, 2, 0.9), (0.9, 20, 0.5), (600, 2, 0.5)]
+    ("limit", "later", "share"), [(0.3, 2, 0.9), (0.3, 20, 0.5), (0.75, 2, 0.6), (1, 2, 0.5)]
 )
 def test_a_short_solve_goes_to_the_search_until_that_is_stale(limit, later, share):
     context = context_for(busy(10), seconds=600)
     clock = SimpleNamespace(elapsed=0.01, remaining=limit - 0.01)
     own = Turns(replace(context, stop=clock), Method("search", 1), [])
     clock.elapsed *= later
-    assert own._search_share() == share
+    assert own._search_share() == pytest.approx(share)

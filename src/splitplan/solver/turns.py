@@ -34,8 +34,9 @@ class TurnParameters(NamedTuple):
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
-    #: A solve that ends within those seconds is short, and more search does most for it. There
-    #: `search` has this share until it is stale by this measure, and then `search_share`.
+    #: More search does most for a short solve. So its share is raised, up to `short_share`, to give
+    #: it `short_seconds` of every worker. That holds until it is stale by `short_stale_after`.
+    short_seconds: float = 0.45
     short_share: float = 0.9
     short_stale_after: float = 10.0
     #: Its share, after those seconds, while the gap is wider than `wide_gap`. No proof is near
@@ -87,8 +88,8 @@ class Turns:
         #: When `search` last shortened the schedule, and when others have since.
         self._search_gained_at = context.stop.elapsed
         self._gains_of_others: list[float] = []
-        limit = context.stop.elapsed + context.stop.remaining
-        self._is_short = limit <= _TUNING.least_stale_seconds
+        wanted = _TUNING.short_seconds / (context.stop.elapsed + context.stop.remaining)
+        self._first_share = min(max(wanted, _TUNING.search_share), _TUNING.short_share)
         #: The seconds that `search` is owed.
         self._owed = 0.0
         self._withdrawals = context.best.withdrawals
@@ -115,10 +116,9 @@ class Turns:
 
     def _search_share(self) -> float:
         elapsed = self._context.stop.elapsed
-        if self._is_short and elapsed < _TUNING.short_stale_after * self._search_gained_at:
-            return _TUNING.short_share
         if elapsed < _TUNING.least_stale_seconds:
-            return _TUNING.search_share
+            is_fresh = elapsed < _TUNING.short_stale_after * self._search_gained_at
+            return self._first_share if is_fresh else _TUNING.search_share
         gains = self._gains_of_others
         if len(gains) >= _TUNING.outdone_after and elapsed < _TUNING.stale_after * gains[-1]:
             return _TUNING.outdone_share
