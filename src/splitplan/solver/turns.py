@@ -34,11 +34,6 @@ class TurnParameters(NamedTuple):
     stale_share: float = 0.3
     stale_after: float = 5.0
     least_stale_seconds: float = 1.0
-    #: More search does most for a short solve. So its share is raised, up to `short_share`, to give
-    #: it `short_seconds` of every worker. That holds until it is stale by `short_stale_after`.
-    short_seconds: float = 0.45
-    short_share: float = 0.9
-    short_stale_after: float = 10.0
     #: Its share, after those seconds, while the gap is wider than `wide_gap`. No proof is near
     #: then, and it is never stale, since the annealer's long last cycle pays only toward its end.
     wide_share: float = 0.7
@@ -47,6 +42,11 @@ class TurnParameters(NamedTuple):
     #: in so many turns in a row, and are not stale themselves.
     outdone_share: float = 0.1
     outdone_after: int = 3
+    #: More search does most for a short solve. So its share is raised, up to `short_share`, to give
+    #: it `short_seconds` of every worker. That holds until it is stale by `short_stale_after`.
+    short_seconds: float = 0.45
+    short_share: float = 0.9
+    short_stale_after: float = 10.0
 
 
 _TUNING = TurnParameters()
@@ -62,8 +62,8 @@ class Method:
     options: Mapping[str, Any] = field(default_factory=dict)
     #: Whether several workers may play it at once, each with a run of its own.
     is_shared: bool = False
-    #: The seconds that it has had, divided by its weight at the time. It may start off 0,
-    #: to be delayed or to have a head start.
+    #: The seconds that it has had, divided by its weight at the time. A start above 0 delays it,
+    #: and one below 0 gives it a head start.
     used: float = 0.0
     #: The periods by which it has raised the bound.
     raised: int = 0
