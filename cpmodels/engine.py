@@ -20,7 +20,9 @@ def run(context: EngineContext) -> None:
     stats["encoding"] = encoding
     check_size(context, model_size(context.instance, windows, encoding), SIZE_LIMIT)
     with timed_build(context):
-        data = ModelInput(context.instance, windows, best.bound, best.solution)
+        data = ModelInput(
+            context.instance, windows, best.bound, best.solution, context.split_budget
+        )
         model = build(encoding, data, context.stop)
     stats.update(model.size)
 

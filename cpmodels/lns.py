@@ -77,7 +77,8 @@ def _reschedule(context: EngineContext, windows: Windows) -> bool:
     """Whether CP-SAT answered in time."""
     encoding = choose_encoding(context.instance, windows, None)
     with context.stop.within(_TUNING.seconds_each) as stop, suppress(StopReached):
-        model = build(encoding, ModelInput(context.instance, windows, windows.horizon, None), stop)
+        data = ModelInput(context.instance, windows, windows.horizon, None, context.split_budget)
+        model = build(encoding, data, stop)
         parameters = QUICK | {"num_workers": 1, "random_seed": context.seed}
         return solve(model, stop, context.offer, lambda bound: None, None, **parameters)
     return False

@@ -59,7 +59,8 @@ def _decide(context: EngineContext, horizon: int) -> bool:
         return not best.bound <= horizon < best.makespan
 
     with context.stop.within(until=answered) as stop, suppress(StopReached):
-        model = build(encoding, ModelInput(instance, windows, horizon, None), stop)
+        data = ModelInput(instance, windows, horizon, None, context.split_budget)
+        model = build(encoding, data, stop)
         parameters = QUICK | {"num_workers": context.workers, "random_seed": context.seed}
         solve(model, stop, context.offer, context.raise_bound, None, **parameters)
     return answered()

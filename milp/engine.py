@@ -55,7 +55,9 @@ def uses(traits: Traits) -> list[str]:
 
 def _build(context: EngineContext, best: Snapshot, windows: Windows, stop: Stop) -> Program:
     with timed_build(context):
-        data = ModelInput(context.instance, windows, best.bound, best.solution)
+        data = ModelInput(
+            context.instance, windows, best.bound, best.solution, context.split_budget
+        )
         program = FORMULATIONS[context.options["formulation"]](data, stop)
     context.notes.stats.update(program.size)
     return program

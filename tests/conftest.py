@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -15,6 +16,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Tables would be fitted to the terminal of whoever runs the tests.
+os.environ.pop("COLUMNS", None)
 
 
 def pytest_configure(config):

@@ -63,6 +63,8 @@ def solve_with_peer(
     for feature, user in traits_of(project).features.items():
         if feature not in PEERS[name].features:
             raise UnsupportedError(f'"{name}" is not run on "{feature}", which {user} uses.')
+    if project._has_progress:
+        raise UnsupportedError(f'"{name}" is not run on progress or pins.')
     if not pools_of(project).are_plain:
         raise UnsupportedError(f'"{name}" is not run on shares, named people or several roles.')
     horizon = 2 * (best or solve(project, "nhsp").makespan or 500) + 1

@@ -60,6 +60,8 @@ class Model(ABC):
         #: The rule whose constraints are being added, and the index of its first.
         self._rule: tuple[Name, int] | None = None
         self._makespan_is_exact = False
+        #: By activity that can be split: at least its splits. Only under a split budget.
+        self.splits: dict[int, Expression] = {}
         self.cp = cp_model.CpModel()
         #: False if the model has large numbers from which presolve could derive an unsafe row.
         self.has_only_safe_rows = True
@@ -168,6 +170,11 @@ class Model(ABC):
                 for mode, chosen in zip(activity.modes, self.chosen[activity.index], strict=True)
             ]
             self.within_limit(terms, amount)
+
+    def _split_budget(self) -> None:
+        if self.data.split_budget is not None:
+            self.rule("split_budget")
+            self.cp.add(cp_model.LinearExpr.sum([*self.splits.values()]) <= self.data.split_budget)
 
     @property
     def size(self) -> dict[str, int]:

@@ -56,8 +56,11 @@ def work_around_breaks(
     chosen: Literal,
     start: Expression,
     finish: Expression,
-) -> list[cp_model.IntervalVar]:
-    """Tie `start` and `finish` to the mode's open periods. Returns the intervals of its work."""
+) -> list[tuple[cp_model.IntervalVar, Literal]]:
+    """Tie `start` and `finish` to the mode's open periods.
+
+    Returns the intervals of its work, each with the literal that says that it is present.
+    """
     periods = list(mode.open_periods)
     if len(periods) < mode.duration:
         model.require([chosen])
@@ -88,7 +91,7 @@ def _runs(periods: list[int]) -> list[_Run]:
 
 def _work_in_run(
     model: Model, rank: _Rank, run: _Run, duration: int, chosen: Literal, is_hinted: bool
-) -> cp_model.IntervalVar:
+) -> tuple[cp_model.IntervalVar, Literal]:
     """The interval from max(rank, first) to min(rank + duration, end), if that is not empty."""
     conditions = [
         chosen,
@@ -116,6 +119,5 @@ def _work_in_run(
     model.cp.add(end == rank.variable + duration).only_enforce_if(
         [present, model.negated(ends_later)]
     )
-    return model.cp.new_optional_interval_var(
-        begin + run.offset, size, end + run.offset, present, ""
-    )
+    span = begin + run.offset, size, end + run.offset
+    return model.cp.new_optional_interval_var(*span, present, ""), present

@@ -92,7 +92,10 @@ class PeriodsModel(Model):
             stop.check()
             self._add_work(activity)
             self._links(activity)
+            if data.split_budget is not None and not activity.is_one_block:
+                self._count_splits(activity, data.split_budget)
         self._capacity()
+        self._split_budget()
         self._makespan()
         self.rule()
 
@@ -298,6 +301,19 @@ class PeriodsModel(Model):
             if sum(load.coefficient * load.most for load in loads) > capacity:
                 self.rule("capacity", resource, period)
                 self.within_limit(loads, capacity)
+
+    def _count_splits(self, activity: ActivityData, most: int) -> None:
+        """A segment opens where work follows a rest. Each but the first is a split."""
+        running, worked, openings = self._running[activity.index], set(activity.hint.periods), []
+        for period, literals in running.items():
+            hint = period in worked and period - 1 not in worked
+            openings.append(self.flag(("opens", activity.index, period), hint))
+            for literal in literals:
+                self.require([literal], *running.get(period - 1, ()), openings[-1])
+        values = range(min(most, len(openings)) + 1)
+        splits = self.integer(("splits", activity.index), values, activity.hint.splits)
+        self.cp.add(cp_model.LinearExpr.sum(openings) <= splits + 1)
+        self.splits[activity.index] = splits
 
     def _makespan(self) -> None:
         data, self.objective = self.data, self.data.horizon

@@ -70,6 +70,7 @@ class UnitsModel(Model):
             else:
                 self._demand(activity, self._split(activity))
         self._capacity()
+        self._split_budget()
         self._makespan()
         self.rule()
 
@@ -123,8 +124,9 @@ class UnitsModel(Model):
             self.cp.new_optional_fixed_size_interval_var(unit, 1, there, "")
             for unit, there in zip(units, present, strict=True)
         ]
-        if activity.policy == LIMITED:
+        if activity.policy == LIMITED or self.data.split_budget is not None:
             resumes = self._resumes(activity, units, hints)
+            self.splits[activity.index] = cp_model.LinearExpr.sum(resumes[1:])
             self._max_splits(activity, resumes)
             self._min_chunk(activity, resumes, present)
             intervals += self._restart(activity, units, resumes)
@@ -151,7 +153,10 @@ class UnitsModel(Model):
             if mode.duration == 0:
                 self.cp.add(finish == start).only_enforce_if(chosen)
                 continue
-            intervals = work_around_breaks(self, activity, mode, chosen, start, finish)
+            runs = work_around_breaks(self, activity, mode, chosen, start, finish)
+            intervals = [interval for interval, _ in runs]
+            splits = cp_model.LinearExpr.sum([is_worked for _, is_worked in runs]) - chosen
+            self.splits[activity.index] = self.splits.get(activity.index, 0) + splits
             for resource, amount in mode.demands:
                 self._loads[resource] += [(interval, amount) for interval in intervals]
                 self._demand_sums[resource] += amount * len(intervals)

@@ -112,7 +112,7 @@ def _work(context: EngineContext, prices: Prices, quota: int) -> Iterator[bool]:
     annealer = Annealer(context, solution, prices, stream)
     cycles = _Cycles(annealer, stop, len(solution.mode), is_timed=quota == NEVER)
     beam = BeamSearch(context, prices, stream)
-    has_beam = beam_applies(context.instance, solution.makespan)
+    has_beam = context.split_budget is None and beam_applies(context.instance, solution.makespan)
     tight = energy_bound(context.instance, prices) > _TUNING.tight_resources * solution.makespan
     share = _TUNING.beam_share_if_tight if tight else _TUNING.beam_share
     least_share = _TUNING.least_beam_fraction * share

@@ -43,7 +43,7 @@ def place_all(
     for index in state.order:
         wish = state.wishes[index]
         wish.has_stayed = 0
-        if wish.keeps:
+        if _keeps(earlier, choice, state, index):
             copy_placement(earlier, partial, index)
             if wish.reserves and _still_fits(instance, partial, guard, index):
                 book(partial, index, 1, 0)
@@ -53,7 +53,8 @@ def place_all(
         if wish.has_stayed:
             book(partial, index, -1, 0)
         start, finish = earliest_ends(instance, partial, index)
-        is_in_time = wish.keeps != 0 and placement.start >= start and placement.finish >= finish
+        is_in_time = _keeps(earlier, choice, state, index)
+        is_in_time = is_in_time and placement.start >= start and placement.finish >= finish
         wish.has_stayed = is_in_time and _still_fits(instance, partial, guard, index)
         if not wish.has_stayed:
             start, mode = max(start, wish.start), choice.modes[index]
@@ -63,6 +64,12 @@ def place_all(
                 return False
         book(partial, index, 1, 0)
     return True
+
+
+@inlined
+def _keeps(earlier: PartialSchedule, choice: ModeChoice, state: Pass, index: int) -> bool:
+    """Earlier periods are for the earlier mode, which a change in its mode group may have ended."""
+    return state.wishes[index].keeps != 0 and earlier.placements[index].mode == choice.modes[index]
 
 
 @inlined

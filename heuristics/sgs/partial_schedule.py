@@ -76,6 +76,22 @@ def new_partial(instance: Instance, solution: Solution | None = None) -> Partial
     return PartialSchedule(calendar, calendar.copy(), need, guard, fields, placements, periods)
 
 
+def with_solution(partial: PartialSchedule, solution: Solution) -> tuple[PartialSchedule, Array]:
+    """The same with other placements, and for which activities those have a mode and room."""
+    placements, periods, counts = (
+        partial.placements.copy(),
+        partial.periods.copy(),
+        np.diff(solution.first),
+    )
+    fits = (solution.mode >= 0) & (counts <= np.diff(placements["slot"], append=len(periods) - 1))
+    placements["mode"], placements["count"] = solution.mode, counts * fits
+    placements["start"], placements["finish"] = solution.start, solution.finish
+    periods[ranges(placements["slot"], placements["count"])] = solution.periods[
+        np.repeat(fits, counts)
+    ]
+    return partial._replace(placements=placements, periods=periods), fits
+
+
 def _layout(capacities: Array) -> Array:
     """Give each resource a field with a bit to spare, none across a word's end or its sign bit."""
     fields = []

@@ -57,6 +57,7 @@ class CorrectedProgram(Program):
         for activity in data.activities:
             self._links(activity)
         self._capacity()
+        self._split_budget()
         self._sink()
 
     def _release_and_deadline(self, activity: ActivityData) -> None:

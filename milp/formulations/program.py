@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar, NamedTuple
 
 from splitplan.arrays.digits import Term, digit_rows
+from splitplan.arrays.instance import PARALLEL
 from splitplan.arrays.labels import Legend, Name
 from splitplan.arrays.model_input import ActivityData, ModelInput
 from splitplan.arrays.solution import Solution, solution_of
@@ -57,6 +58,8 @@ class Program(ABC):
         "work(a,m,t)": "1 if a works in period t in mode m; under parallel, its parts then",
         "carry(k)": "A carry between the digits of a row with large coefficients",
         "is_last(a)": "1 for one activity that ends at the makespan",
+        "segment(a,t)": "Under a split budget: 1 if a segment of a opens in period t",
+        "busy(a,t)": "Under a split budget and parallel: 1 if any part of a runs in period t",
         "zero": "Always 0: it stands for what no schedule within the horizon does",
         "one_mode(a)": "Row: a has one mode",
         "mode_group(a,m)": "Row: a has the mode of the first of its group",
@@ -66,6 +69,8 @@ class Program(ABC):
         "exact_start(a)": "Row: the start is the first period of work, and no earlier",
         "exact_finish(a)": "Row: the finish is the end of the last period of work, and no later",
         "exact_makespan": "Row: the makespan is the last finish, and no later",
+        "opening(a,t)": "Row: work that follows a rest opens a segment",
+        "split_budget": "Row: the segments after each activity's first keep the split budget",
         "no_schedule": "Row: it cannot be met, since no schedule ends by the horizon",
     }
     offset = 0
@@ -155,6 +160,38 @@ class Program(ABC):
             costs = [mode.costs[budget] for own in self.data.activities for mode in own.modes]
             uses = [([(column, 1)], cost) for column, cost in zip(columns, costs, strict=True)]
             self.within_limit(("budget", budget), uses, amount)
+
+    def _split_budget(self) -> None:
+        """A segment opens where work follows a rest. Each but an activity's first is a split."""
+        if self.data.split_budget is None:
+            return
+        splits: list[tuple[int, int]] = []
+        for activity in self.data.activities:
+            if activity.is_one_block:
+                continue
+            worked = set(activity.hint.periods)
+            before: list[tuple[int, int]] = []
+            splits += [*plus(self._milestone_modes(activity)), (ONE, -1)]
+            for period in range(activity.starts[0], activity.finishes[-1]):
+                if busy := self._is_busy(activity, period):
+                    hint = period in worked and period - 1 not in worked
+                    opens = self.column(("segment", activity.index, period), hint)
+                    terms = [*busy, *scaled(-1, before), (opens, -1)]
+                    self.row(("opening", activity.index, period), terms)
+                    splits.append((opens, 1))
+                before = busy
+        self.row(("split_budget",), splits, most=self.data.split_budget)
+
+    def _is_busy(self, activity: ActivityData, period: int) -> list[tuple[int, int]]:
+        """Terms that are 1 if any part runs in a period."""
+        parts = self.parts(activity.index, period)
+        if not parts or activity.policy != PARALLEL:
+            return parts
+        busy = self.column(("busy", activity.index, period), period in activity.hint.periods)
+        name, most = ("opening", activity.index, period), max(m.duration for m in activity.modes)
+        self.row(name, [*parts, (busy, -most)])
+        self.row(name, [(busy, 1), *scaled(-1, parts)])
+        return [(busy, 1)]
 
     @property
     def size(self) -> dict[str, int]:

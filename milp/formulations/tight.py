@@ -101,6 +101,7 @@ class TightProgram(Program):
         for activity in data.activities:
             self._links(activity)
         self._capacity()
+        self._split_budget()
         self._makespan()
 
     def _steps(self, name: Name, window: list[int], hint: int | None, last: int) -> _Steps:

@@ -25,9 +25,15 @@ from .model import (
     Vacation,
     Work,
 )
+from .model.changes import Change
 from .model.result import Progress, Status
 from .model.schedule import Assignment, Schedule, Shift
+from .model.steps import Step
+from .planning.hiring import least_capacity
+from .planning.tradeoff import split_tradeoff
+from .reports.hiring import Hiring
 from .reports.result import Result
+from .reports.tradeoff import Tradeoff
 from .solver.api import solve, verify
 from .solver.decoding import decode
 from .solver.many import solve_many
@@ -39,7 +45,9 @@ __all__ = [
     "Activity",
     "Assignment",
     "Calendar",
+    "Change",
     "EngineWarning",
+    "Hiring",
     "InputError",
     "InputWarning",
     "Link",
@@ -53,15 +61,19 @@ __all__ = [
     "Shift",
     "Splitting",
     "Status",
+    "Step",
+    "Tradeoff",
     "UnsupportedError",
     "Vacation",
     "Work",
     "decode",
+    "least_capacity",
     "read",
     "read_result",
     "repair",
     "solve",
     "solve_many",
+    "split_tradeoff",
     "verify",
     "write",
 ]

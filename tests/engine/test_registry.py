@@ -12,6 +12,7 @@ from splitplan.arrays.features import Feature
 from splitplan.engine import registry
 from splitplan.engine.registry import ENGINES, HELPERS
 from splitplan.lowering.traits import traits_of
+from splitplan.model.activities import PROGRESS_FIELDS
 from splitplan.solver import request
 
 NEW = "a new rule"
@@ -56,6 +57,7 @@ def test_every_field_of_the_model_is_a_feature_or_is_known_to_need_none():
     }
     lowered = {"Project.calendar", "Project.people", "Person.role", "Person.max_units"}
     lowered |= {"Activity.id", "Activity.group"}
+    lowered |= {f"Activity.{name}" for name in PROGRESS_FIELDS}
     assert fields == under_another_name | in_every_engine | lowered
 
 

@@ -87,7 +87,7 @@ def test_a_truncated_file_is_refused(tmp_path, sample):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("p.json", '{"format": 3, "tasks": []}', "format 3.*Upgrade"),
+        ("p.json", '{"format": 4, "tasks": []}', "format 4.*Upgrade"),
         ("p.json", '{"activities": [],\n "activities": []}', "given twice"),
         ("p.json", '{"activities":\n [,]}', "line 2, column 3"),
         ("p.json", '{"activites": []}', 'Did you mean "activities"'),

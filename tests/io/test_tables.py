@@ -273,9 +273,9 @@ def test_bad_tables_name_the_place_and_the_cure(read, tasks, team, message):
 
 def test_columns_that_are_not_used_are_named(read):
     with pytest.warns(
-        sp.InputWarning, match='not used.*"Predecesors", "% done". Did you mean "predecessors"'
+        sp.InputWarning, match='not used.*"Predecesors", "Cost". Did you mean "predecessors"'
     ):
-        read("Task,Duration,Predecesors,% done\na,1,,50\nb,1,1,0")
+        read("Task,Duration,Predecesors,Cost\na,1,,50\nb,1,1,0")
 
 
 def test_the_supervisors_plan_takes_18_working_days(cli):

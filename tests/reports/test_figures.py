@@ -39,6 +39,6 @@ def test_letters_that_the_default_font_lacks_come_from_another(tmp_path, name):
     project = sp.Project([sp.Activity(name, duration=2, demands={name: 1})], [(name, 1)], name=name)
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
-        for suffix in ("png", "pdf", "html"):
+        for suffix in ("png", "pdf", "svg"):
             sp.write(sp.solve(project, "nhsp"), tmp_path / f"chart.{suffix}")
-    assert families_for(frozenset(name))[0] in (tmp_path / "chart.html").read_text(encoding="utf-8")
+    assert families_for(frozenset(name))[0] in (tmp_path / "chart.svg").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import splitplan as sp
-from splitplan.reports.chart import _stacked
+from splitplan.reports.chart import stacked
 
 PROJECT = sp.Project(
     [
@@ -111,7 +111,7 @@ def test_without_ids_the_chart_counts_tasks_as_the_user_listed_them():
 def test_a_persons_shares_are_stacked_in_their_lane():
     spans = [(0, 2, 0.5), (0, 4, 0.25), (2, 4, 0.75)]
     shifts = [(row, sp.Shift("p", a, b, share=k)) for row, (a, b, k) in enumerate(spans)]
-    assert sorted(_stacked(shifts)) == [
+    assert sorted(stacked(shifts)) == [
         (0, 0, 2, 0, 0.5),
         (1, 0, 2, 0.5, 0.25),
         (1, 2, 4, 0, 0.25),

@@ -18,7 +18,7 @@ def get_everything_ready():
     engines["nhsp"] = {"modes": "shortest", "rule": "gns"}
     features = dict.fromkeys([Feature.MODES, Feature.FREE, Feature.BUDGETS, Feature.RESTART], "")
     make_ready(engines.items(), Traits(1, features), cores())
-    make_ready([("list", {"aims": True}), ("tidy", {})], Traits(1, {}, True), cores())
+    make_ready([("list", {"aims": True}), ("tidy", {}), ("near", {})], Traits(1, {}, True), cores())
 
 
 def answer(steps):

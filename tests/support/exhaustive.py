@@ -5,19 +5,42 @@ place every activity is listed, and every combination is tried.
 """
 
 from functools import cache
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, count, product
 
 import numpy as np
 
 
-def optimum(project):
+def optimum(project, split_budget=None):
     """The least makespan, or None if there is no schedule."""
-    best = None
+    best, limit = None, None if split_budget is None else (count_splits, split_budget)
     for modes in _mode_choices(project):
         horizon = _generous_horizon(project, modes) if best is None else best - 1
-        while (found := _any_schedule(project, modes, horizon)) is not None:
+        while (found := _any_schedule(project, modes, horizon, limit)) is not None:
             best, horizon = found, found - 1
     return best
+
+
+def least_cost(project, cost, horizon=None):
+    """Of the schedules that end by `horizon`. There must be one.
+
+    `cost(activity, start, finish, parts)` gives that of each placement of an activity.
+    """
+    choices = [(m, _generous_horizon(project, m)) for m in _mode_choices(project)]
+    return next(
+        most
+        for most in count()
+        if any(
+            _any_schedule(project, modes, own if horizon is None else horizon, (cost, most))
+            is not None
+            for modes, own in choices
+        )
+    )
+
+
+def count_splits(activity, start, finish, parts):
+    works = parts > 0
+    segments = (works[:, 1:] & ~works[:, :-1]).sum(axis=1) + works[:, :1].sum(axis=1)
+    return np.maximum(segments - 1, 0)
 
 
 def _policy(project, activity):
@@ -65,7 +88,11 @@ def _links(project):
 def _generous_horizon(project, modes):
     """Past the last date that the project names, there is time to do everything one by one."""
     dates = [v["end"] for r in project["resources"] for v in r.get("vacations", [])]
-    dates += [a.get(key, 0) for a in project["activities"] for key in ("release", "deadline")]
+    dates += [
+        a.get(key, 0)
+        for a in project["activities"]
+        for key in ("release", "deadline", "fixed_start")
+    ]
     work = sum(duration + 1 for duration, _ in modes)
     restarts = sum(a.get("restart", 0) for a in project["activities"])
     return max(dates) + work + restarts + sum(max(0, lag) for *_, lag in _links(project))
@@ -116,8 +143,12 @@ def _placements(policy, duration, horizon, limits, open_periods):
     return np.array([p[0] for p in lists], int), np.array([p[-1] + 1 for p in lists], int), parts
 
 
-def _any_schedule(project, modes, horizon):
-    """The makespan of some schedule in these modes that ends by `horizon`, or None."""
+def _any_schedule(project, modes, horizon, limit):
+    """The makespan of some schedule in these modes that ends by `horizon`, or None.
+
+    Any `limit` has a cost as `least_cost` takes it, and the most of that in all.
+    """
+    cost, most = limit or (lambda activity, start, *_: 0 * start, 0)
     if horizon < 0:
         return None
     renewables = [r for r in project["resources"] if r.get("renewable", True)]
@@ -138,19 +169,21 @@ def _any_schedule(project, modes, horizon):
             policy, duration, horizon, limits, open_periods if policy == "breaks" else None
         )
         keep = (start >= activity.get("release", 0)) & (finish <= activity.get("deadline", horizon))
+        keep &= start == activity.get("fixed_start", start)
         options[index] = {
+            "cost": cost(activity, start, finish, parts)[keep],
             "S": start[keep],
             "F": finish[keep],
             "use": parts[keep][:, None] * need[:, None],
         }
-    return _combine(options, left, list(_links(project)))
+    return _combine(options, left, list(_links(project)), most)
 
 
 def _keep(option, mask):
     return {key: values[mask] for key, values in option.items()}
 
 
-def _combine(options, left, links):
+def _combine(options, left, links, most):
     """Try each placement of the activity that has fewest, striking out what clashes with it."""
     options = {i: _keep(o, (o["use"] <= left).all(axis=(1, 2))) for i, o in options.items()}
     if not options:
@@ -166,6 +199,10 @@ def _combine(options, left, links):
             options[after] = _keep(options[after], ours >= theirs.min() + lag)
     if (sum(o["use"].sum(axis=2).min(axis=0) for o in options.values()) > left.sum(axis=1)).any():
         return None
+    spare = most - sum(option["cost"].min() for option in options.values())
+    if spare < 0:
+        return None
+    options = {i: _keep(o, o["cost"] <= o["cost"].min() + spare) for i, o in options.items()}
     index = min(options, key=lambda i: len(options[i]["S"]))
     own = options.pop(index)
     for row in range(len(own["S"])):
@@ -175,7 +212,7 @@ def _combine(options, left, links):
                 rest[after] = _keep(rest[after], rest[after][kind[1]] >= own[kind[0]][row] + lag)
             elif after == index and before in rest:
                 rest[before] = _keep(rest[before], rest[before][kind[0]] + lag <= own[kind[1]][row])
-        found = _combine(rest, left - own["use"][row], links)
+        found = _combine(rest, left - own["use"][row], links, most - own["cost"][row])
         if found is not None:
             return max(found, int(own["F"][row]))
     return None

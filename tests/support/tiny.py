@@ -87,3 +87,11 @@ def _mode(rng, longest, resources, budgets):
     demands |= {budget["name"]: rng.randint(0, 3) for budget in budgets}
     duration = 0 if rng.random() < 0.1 else rng.choice([*range(1, longest + 1), longest])
     return {"duration": duration, "demands": demands}
+
+
+def with_progress(data, seed):
+    """The same with some activities done, inactive, started or pinned."""
+    rng = random.Random(seed)
+    kinds = [{}, {}, {"status": "done"}, {"status": "inactive"}, {"percent_complete": 40}]
+    kinds += [{"remaining": 2}, {"fixed_start": rng.randint(0, 4)}, {"fixed_mode": 0}]
+    return data | {"activities": [own | rng.choice(kinds) for own in data["activities"]]}

@@ -14,6 +14,7 @@ from splitplan.arrays.instance import (
     shortened,
 )
 from splitplan.arrays.solution import Solution, mirrored_solution
+from splitplan.arrays.splits import with_counted_segments
 from splitplan.common.compiler import Array
 from splitplan.common.rng import random_state
 from splitplan.engine.context import EngineContext
@@ -53,13 +54,19 @@ class Annealer:
         self._context = context
         # Room for trials that are far longer than the schedule in hand.
         horizon = min(horizon_of(context.instance), 2 * solution.makespan + 50)
-        self._instance = instance = shortened(context.instance, horizon)
+        instance = shortened(context.instance, horizon)
+        if context.split_budget is not None:
+            instance = with_counted_segments(instance, context.split_budget)
+        self._instance = instance
         self._shortest = per_activity(instance, np.minimum, instance.modes["duration"])
         self._time_invariant = _is_time_invariant(instance)
         self._chain = self._new_chain(solution, prices, stream)
         self._state, self._loads = self._chain.state[0], self._chain.load.copy()
         self._state["budget_penalty"] = CONSTANTS.first_budget_penalty
         self._state["touched_from"] = horizon
+        if context.split_budget is not None:
+            self._state["split_budget"] = context.split_budget
+            self._state["split_penalty"] = self._chain.parameters.start_temperature
         self._kept = new_partial(instance)
         self._target, self._feasible = -1, False
         self._cycle_length = self._swept = 0
@@ -130,6 +137,9 @@ class Annealer:
         fitted = FITTED[kind_of(instance, solution)]
         if len(instance.modes) == count:
             fitted = fitted._replace(mode_change_rate=0.0)
+        if self._context.split_budget is not None:
+            rate = max(fitted.split_move_rate, CONSTANTS.budgeted_split_move_rate)
+            fitted = fitted._replace(split_move_rate=rate)
         parameters = scaled(fitted, count, makespan, self._shortest.mean())
         activities = np.zeros(count, ACTIVITY_STATE)
         activities["may_have_split"] = whole_list & (instance.activities["policy"] == FREE)
@@ -163,7 +173,8 @@ class Annealer:
         # The list is kept at the end of `todo`, so that each split point has room before it.
         chain, cursor = self._chain, len(solution.mode) + 1
         chain.todo[cursor:] = list_order(self._instance, solution.start)
-        chain.activities["split_at"] = 0
+        is_budgeted = self._context.split_budget is not None
+        chain.activities["split_at"] = 1 + solution.splits_of_each() if is_budgeted else 0
         chain.choice.modes[:], chain.choice.spent[:] = choice_of(self._instance, solution.mode)
         self._state["cursor"], self._state["direction"] = cursor, 0
 

@@ -16,6 +16,7 @@ minimises this cost instead, with the weights of `parameters.py`:
         + work_time_weight * load[mode[j]] * (the sum of the periods in which j works)
         + mode_weight      * tightness^2 * (priced work + budget_share * priced budget of mode[j])
         + split_weight     * (1 if j has a split point)
+        + split_penalty    * (the splits of j; only under a split budget)
     + makespan_weight * makespan
     + budget_penalty  * sum over budgets b of max(0, spent[b] - budget[b]) / (budget[b] + 1)
 
@@ -36,7 +37,15 @@ from splitplan.common.compiler import Array, by_reference, inlined, record_type
 
 from ...sgs.mode_choice import ModeChoice
 from ...sgs.partial_schedule import PartialSchedule
-from ...sgs.serial import book, earliest_ends, find_placement, place_free, place_limited, set_ends
+from ...sgs.serial import (
+    book,
+    earliest_ends,
+    find_placement,
+    place_free,
+    place_limited,
+    set_ends,
+    splits,
+)
 from .parameters import CONSTANTS, AnnealingParameters
 
 #: What the chain knows of an activity besides its mode.
@@ -61,10 +70,12 @@ CHAIN_STATE = record_type(
             "makespan",  # and of those before `end`
             *("best_makespan", "best_lateness", "best_direction"),  # of the best schedule decoded
             *("trials", "decoded"),  # counts of moves and of items
+            "split_budget",  # it counts only where `split_penalty` is above 0
             "stamp",  # a fresh value for `mark`, which saves clearing the old ones
         ).descr,
         ("temperature", np.float64),
         ("budget_penalty", np.float64),
+        ("split_penalty", np.float64),
     ]
 )
 
@@ -184,6 +195,8 @@ def _book_and_weigh(direction: Direction, chain: Chain, item: int, booked: int) 
             0, finish - direction.instance.activities[index].deadline
         )
         cost += chain.mode_cost[placement.mode]
+        if state.split_penalty > 0:
+            cost += state.split_penalty * splits(partial, index)
     else:
         cost += parameters.split_weight
     outcome.cost, outcome.finish = cost, finish

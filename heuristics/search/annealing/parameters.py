@@ -157,6 +157,10 @@ class AnnealingConstants(NamedTuple):
     budget_penalty_step: float = 0.03
     least_budget_penalty: float = 1e-2
     most_budget_penalty: float = 1e9
+    #: Under a split budget, the penalty for a split adapts likewise, from the start temperature.
+    #: At least this share of the moves changes into how many segments an activity may be split.
+    split_penalty_step: float = 0.06
+    budgeted_split_move_rate: float = 0.25
     #: A trial is not decoded if its overspending alone is this many abort margins too costly.
     hopeless_margins: int = 4
     #: The most modes that one move changes; the draws in search of a second change that offsets

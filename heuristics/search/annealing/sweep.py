@@ -17,7 +17,7 @@ from splitplan.common.rng import uniform
 
 from ...sgs.mode_choice import overspent, switch
 from ...sgs.partial_schedule import PartialSchedule
-from ...sgs.serial import clear, copy_placement, lateness
+from ...sgs.serial import clear, copy_placement, lateness, splits
 from .chain import (
     ALL,
     FIRST_PORTION,
@@ -55,6 +55,8 @@ def anneal(
         if not _sweep(direction, chain, kept, most, stop_flag):
             return -1
         _adapt_budget_penalty(direction, chain)
+        if state.split_penalty > 0:
+            _adapt_split_penalty(direction, chain)
         if uniform(chain.random) < chain.parameters.reversal_rate:
             _justify(direction, chain)
         if (
@@ -72,6 +74,22 @@ def _adapt_budget_penalty(direction: Direction, chain: Chain) -> None:
     factor = 1 + step if overspent(direction.instance, chain.choice) > 0 else 1 - step
     penalty = max(state.budget_penalty * factor, CONSTANTS.least_budget_penalty)
     state.budget_penalty = min(penalty, CONSTANTS.most_budget_penalty)
+
+
+@inlined
+def _adapt_split_penalty(direction: Direction, chain: Chain) -> None:
+    state, step = chain.state[0], CONSTANTS.split_penalty_step
+    factor = 1 + step if _excess_splits(direction, chain) > 0 else 1 - step
+    penalty = max(state.split_penalty * factor, CONSTANTS.least_budget_penalty)
+    state.split_penalty = min(penalty, CONSTANTS.most_budget_penalty)
+
+
+@inlined
+def _excess_splits(direction: Direction, chain: Chain) -> int:
+    total = 0
+    for index in range(len(chain.activities)):
+        total += splits(direction.partial, index)
+    return max(0, total - chain.state[0].split_budget)
 
 
 @inlined
@@ -213,7 +231,7 @@ def _keep_if_best(direction: Direction, chain: Chain, kept: PartialSchedule, mak
     state = chain.state[0]
     if overspent(direction.instance, chain.choice) > 0:
         return
-    late = 0
+    late = _excess_splits(direction, chain) if state.split_penalty > 0 else 0
     for index in range(len(chain.activities)):
         late += lateness(direction.instance, direction.partial, index)
     if (late, makespan) < (state.best_lateness, state.best_makespan):

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ class Hint(NamedTuple):
     start: int
     finish: int
     periods: list[int]
+
+    @property
+    def splits(self) -> int:
+        return sum(after > before + 1 for before, after in pairwise(self.periods))
 
 
 @dataclass
@@ -96,8 +101,14 @@ class ModelInput:
     """All that a model of the schedules that end in [bound, horizon] needs."""
 
     def __init__(
-        self, instance: Instance, windows: Windows, bound: int, start: Solution | None
+        self,
+        instance: Instance,
+        windows: Windows,
+        bound: int,
+        start: Solution | None,
+        split_budget: int | None = None,
     ) -> None:
+        self.split_budget = split_budget
         self.horizon = windows.horizon
         self.bound = min(bound, windows.horizon)
         self.start = start

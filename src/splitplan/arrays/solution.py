@@ -27,7 +27,12 @@ class Solution(NamedTuple):
 
     @property
     def splits(self) -> int:
-        return int(np.count_nonzero((np.diff(self.periods) > 1) & (np.diff(self.owners()) == 0)))
+        return int(self.splits_of_each().sum())
+
+    def splits_of_each(self) -> Array:
+        owners = self.owners()
+        resumes = (np.diff(self.periods) > 1) & (np.diff(owners) == 0)
+        return np.bincount(owners[1:][resumes], minlength=len(self.mode))
 
     def owners(self) -> Array:
         """The activity of each entry of `periods`."""

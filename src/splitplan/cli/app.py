@@ -15,7 +15,7 @@ from splitplan import __version__
 from splitplan.common.errors import InputError, UnsupportedError
 from splitplan.common.machine import rare_collections
 
-from . import experiments, exporting, generating, projects
+from . import experiments, exporting, generating, projects, questions
 from .console import messages_to_stderr, say
 from .flag_groups import with_flag_groups
 
@@ -27,6 +27,8 @@ app = typer.Typer(
 )
 for command in (
     projects.solve,
+    questions.tradeoff,
+    questions.hire,
     projects.verify,
     projects.convert,
     exporting.export,

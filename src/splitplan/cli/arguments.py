@@ -1,6 +1,7 @@
 """The flags that several commands share."""
 
 from dataclasses import dataclass
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 from splitplan.common.errors import InputError, located
 from splitplan.engine.options import split_label
 from splitplan.io.reading import read, read_result
+from splitplan.io.tables import values
 from splitplan.model import Project
 from splitplan.solver.repairing import repair
 from splitplan.solver.warm_starts import WarmStart, heuristics
@@ -31,6 +33,20 @@ Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Solves at a time. [default: cores / workers]")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
+Baseline = Annotated[
+    Path | None, typer.Option(metavar="RESULT", help="An old plan's .json, to change least.")
+]
+SplitBudget = Annotated[int | None, typer.Option(metavar="N", help="The most splits in all.")]
+Why = Annotated[bool, typer.Option("--why", help="Show the critical chain, and all slack.")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="OUT",
+        help=".json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.",
+    ),
+]
 WARM_START_HELP = "A result file to start from, or a heuristic such as mrs:method=dm."
 Repair = Annotated[bool, typer.Option("--repair", help="Mend a --warm-start that is outdated.")]
 
@@ -85,6 +101,14 @@ class TableFlags:
     hours: Annotated[
         str | None, _flag("--hours", "HOURS", "Of work. [default: 08:00-12:00,13:00-17:00]")
     ] = None
+
+    def moment(self, text: str, flag: str) -> int | date:
+        """A number of periods, or a date as a table may have it."""
+        if text.strip().isdecimal() and len(text.strip()) < 8:
+            return int(text)
+        with located(flag):
+            day, clock = values.day(text.strip(), self.date_order), values.clock(text.strip())
+        return day if clock is None else datetime.combine(day, clock)
 
     def read(self, file: Path, no_budgets: bool) -> Project:
         """The project in `file`, before any --splitting."""

@@ -16,8 +16,8 @@ from pathlib import Path
 from splitplan.common.files import replace_file
 from splitplan.common.machine import cores, rare_collections
 from splitplan.common.processes import start_python
-from splitplan.io.writing import CHART_SUFFIXES, result_file, write
-from splitplan.reports.figures import new_figure, rendered
+from splitplan.io.writing import result_file, write
+from splitplan.reports.figures import SUFFIXES, new_figure, rendered
 from splitplan.reports.result import Result
 
 
@@ -25,7 +25,7 @@ from splitplan.reports.result import Result
 def result_writer(paths: Sequence[Path], workers: int) -> Iterator[Callable[[Result, Path], None]]:
     """A function like `write`. It uses a second process if that has a chart and a core to use."""
     process = None
-    if min(workers, cores()) > 1 and any(p.suffix.lower() in CHART_SUFFIXES for p in paths):
+    if min(workers, cores()) > 1 and any(p.suffix.lower() in SUFFIXES for p in paths):
         with suppress(OSError):
             pipe = subprocess.PIPE
             process = start_python(
@@ -46,7 +46,7 @@ def _write_through(process: "subprocess.Popen[bytes]", result: Result, path: Pat
     """If the process fails for any reason, the file is made here, with its proper error."""
     assert process.stdin is not None and process.stdout is not None
     content = None
-    if path.suffix.lower() in CHART_SUFFIXES:
+    if path.suffix.lower() in SUFFIXES:
         with suppress(OSError, EOFError, pickle.PickleError):
             pickle.dump((result, path.suffix), process.stdin)
             process.stdin.flush()

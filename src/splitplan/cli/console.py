@@ -5,18 +5,19 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
 from rich.live import Live
-from rich.table import Table
 from rich.text import Text
 
-from splitplan.common.text import aligned, is_numeric
 from splitplan.io.json_format import dumps
 from splitplan.model.result import Progress
+from splitplan.reports.reading import fitted, paragraph
+
+_SECONDS_BETWEEN_LINES = 3
 
 
 def _console(stderr: bool = False) -> Console:
@@ -35,18 +36,12 @@ def say(message: str) -> None:
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print a header and rows. Columns of numbers are right-aligned."""
-    console = _console()
-    if not console.is_terminal or len(rows) > 2000:
-        print(aligned([[printable(cell) for cell in row] for row in rows]))
-        return
-    table = Table(box=None, pad_edge=False, header_style="bold")
-    for title, *cells in zip(*rows, strict=True):
-        numbers = is_numeric(cells)
-        table.add_column(Text(title), justify="right" if numbers else "left", overflow="fold")
-    for row in rows[1:]:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console.print(table)
+    """Print a header and rows, no wider than the terminal."""
+    print(fitted([[printable(cell) for cell in row] for row in rows]))
+
+
+def print_text(text: str) -> None:
+    print(paragraph(printable(text)))
 
 
 class _Notices(logging.Handler):
@@ -92,6 +87,26 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         return Text(f"best {best}  bound {progress.lower_bound}{gap}  {seconds:.1f} s")
 
     with Live(get_renderable=line, console=console, transient=True, refresh_per_second=8):
+        yield note
+
+
+@contextmanager
+def live_text() -> Iterator[Callable[[str], None]]:
+    """A callback that takes a line: kept up to date on a terminal, else said every few seconds."""
+    console, began = _console(stderr=True), time.perf_counter()
+    latest, said_at = ["starting"], [began]
+
+    def note(text: str) -> None:
+        latest[0] = printable(text)
+        if not console.is_terminal and time.perf_counter() > said_at[0] + _SECONDS_BETWEEN_LINES:
+            said_at[0] = time.perf_counter()
+            say(text)
+
+    def line() -> Text:
+        return Text(f"{time.perf_counter() - began:.1f} s  {latest[0]}")
+
+    live = Live(get_renderable=line, console=console, transient=True, refresh_per_second=8)
+    with live if console.is_terminal else nullcontext():
         yield note
 
 

@@ -10,16 +10,16 @@ from splitplan.common.files import decode, read_bytes
 from splitplan.engine.options import parse_options
 from splitplan.engine.registry import ENGINES
 from splitplan.io import json_format
+from splitplan.io.reading import read_result
 from splitplan.io.writing import check_output, write
-from splitplan.reports import rows
-from splitplan.reports.result import Result
 from splitplan.solver import api
 from splitplan.solver.request import as_solved, worker_count
 from splitplan.solver.warm_starts import WarmStart, WarmStartError
 
 from . import arguments as flags
 from .chart_process import result_writer
-from .console import live_progress, print_json, print_table, printable, say
+from .console import live_progress, printable
+from .showing import show, write_all
 
 
 def solve(
@@ -41,20 +41,20 @@ def solve(
         bool,
         typer.Option("--alone", help="Only this engine: no automatic start, helper or last pass."),
     ] = False,
-    gap: Annotated[float, typer.Option(metavar="G", help="Stop at this gap, such as 0.02.")] = 0,
+    gap: Annotated[
+        float,
+        typer.Option(
+            metavar="G", help="Stop at this gap, such as 0.02. With --baseline, trade it for calm."
+        ),
+    ] = 0,
     option: Annotated[
         list[str] | None, typer.Option(metavar="K=V", help="A setting of the engine; repeatable.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result format.")] = False,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="OUT",
-            help=".json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.",
-        ),
-    ] = None,
+    output: flags.Outputs = None,
+    baseline: flags.Baseline = None,
+    split_budget: flags.SplitBudget = None,
+    why: flags.Why = False,
     *,
     table: flags.TableFlags,
 ) -> None:
@@ -67,6 +67,7 @@ def solve(
     project = table.read(file, no_budgets)
     given = flags.warm_start(as_solved(project, splitting), warm_start, repair)
     start: WarmStart = False if no_warm_start else given
+    old = None if baseline is None else read_result(baseline)
     with result_writer(output or (), worker_count(workers)) as write_result:
         try:
             with live_progress() as callback:
@@ -82,30 +83,16 @@ def solve(
                     gap=gap,
                     callback=callback,
                     assist=not alone,
+                    baseline=old,
+                    split_budget=split_budget,
                 )
         except WarmStartError as error:
             raise InputError(f"{warm_start}: {error}") from None
-        if result.stats.get("interrupted"):
-            say("Interrupted: this is the best so far.")
         try:
-            for path in output or ():
-                if result.schedule is not None or path.suffix.lower() == ".json":
-                    write_result(result, path)
-                else:
-                    say(f"{path} was not written: there is no schedule.")
+            write_all(result, output or (), write_result)
         finally:
-            _show(result, as_json)
+            show(result, as_json, why)
     raise typer.Exit(result.schedule is None)
-
-
-def _show(result: Result, as_json: bool) -> None:
-    if as_json:
-        print_json(result.to_dict())
-        return
-    if result.schedule is not None:
-        print_table(rows.for_reading(rows.by_task(result)))
-        print()
-    print(printable(rows.summary(result)))
 
 
 def verify(

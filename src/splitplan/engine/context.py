@@ -78,6 +78,11 @@ class EngineContext:
         return self.incumbent.prepared.matching
 
     @property
+    def split_budget(self) -> int | None:
+        """The most splits in all, if that matters. A schedule with more counts as a late one."""
+        return self.incumbent.prepared.split_budget
+
+    @property
     def labels(self) -> Labels:
         """The user's names, for a model that is written out."""
         return self.incumbent.prepared.labels
@@ -88,7 +93,7 @@ class EngineContext:
         return self.incumbent.snapshot
 
     def offer(self, solution: Solution) -> None:
-        """Report a schedule. It may miss deadlines, but must keep every other rule."""
+        """Report a schedule. It may miss deadlines and the split budget, but no other rule."""
         self.incumbent.offer(solution, self.whole or self.name)
 
     def raise_bound(self, bound: int) -> None:

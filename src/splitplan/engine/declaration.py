@@ -35,6 +35,8 @@ class Engine:
     repacks: bool = False
     #: The option, if it has one, by which users keep dominated modes in the instance.
     reduction_option: str | None = None
+    #: Whether it heeds a split budget.
+    keeps_split_budget: bool = False
     #: Whether it is made of other engines, so that what they find is its own work.
     is_portfolio: bool = False
 

@@ -40,7 +40,8 @@ class Snapshot(NamedTuple):
     infeasible: bool = False
     #: How often a schedule has disproved an engine's claim, so that bounds were withdrawn.
     withdrawals: int = 0
-    #: Of the solutions that miss deadlines, the one that misses them by least in total.
+    #: Of the solutions that miss deadlines or the split budget, the one that does so by least: a
+    #: split too many counts as a period late.
     late: Solution | None = None
     lateness: int = NEVER
 
@@ -80,7 +81,8 @@ class Incumbent:
         #: The claims that were accepted, oldest first, and the engines that have made a false one.
         self._claims: list[_Claim] = []
         self._discredited: set[str] = set()
-        self._stop = stop
+        #: The clock of the news, and the signal to trigger once settled.
+        self._stop = self._settles = stop
         self._notes = notes
         self._lock = threading.Lock()
 
@@ -88,8 +90,7 @@ class Incumbent:
         """Keep `solution` if it is shorter, or as short with no more splits."""
         for array in solution:
             array.flags.writeable = False
-        deadlines = self.prepared.instance.activities["deadline"]
-        lateness = int(np.maximum(solution.finish - deadlines, 0).sum())
+        lateness = self._lateness(solution)
         with self._lock:
             old = self.snapshot
             if lateness:
@@ -115,6 +116,20 @@ class Incumbent:
                 self._announce(new._replace(found_by=source, splits_by=source), source)
             else:
                 self.snapshot = new._replace(splits_by=source) if splits < old.splits else new
+
+    def _lateness(self, solution: Solution) -> int:
+        deadlines, budget = (
+            self.prepared.instance.activities["deadline"],
+            self.prepared.split_budget,
+        )
+        excess = 0 if budget is None else max(0, solution.splits - budget)
+        return int(np.maximum(solution.finish - deadlines, 0).sum()) + excess
+
+    def restart(self, stop: Stop, gap: float) -> None:
+        """Between two searches: trigger this signal from now on, once within this gap."""
+        self._settles, self.snapshot = stop, self.snapshot._replace(accepted_gap=gap)
+        if self.snapshot.settled:
+            stop.trigger()
 
     def raise_bound(self, bound: int, source: str, withdrawals: int) -> None:
         """Record the proof that no schedule ends before `bound`.
@@ -145,7 +160,7 @@ class Incumbent:
             if claim.bound == NEVER:
                 self._claims.append(claim)
                 self.snapshot = old._replace(infeasible=True, bound_by=claim.source)
-                self._stop.trigger()
+                self._settles.trigger()
             elif claim.bound > old.bound:
                 self._claims.append(claim)
                 self._announce(old._replace(bound=claim.bound, bound_by=claim.source), claim.source)
@@ -170,6 +185,8 @@ class Incumbent:
         schedule = self.prepared.schedule_of(solution)
         if faults := violations(self.prepared.project, schedule):
             raise RuntimeError(f"its schedule is not valid: {faults[0]}")
+        if (budget := self.prepared.split_budget) is not None and schedule.splits > budget:
+            raise RuntimeError(f"its schedule has {schedule.splits} splits, and may have {budget}")
         self.verify_seconds = time.perf_counter() - began
         return schedule
 
@@ -179,4 +196,4 @@ class Incumbent:
         makespan = None if new.solution is None else new.makespan
         self.news.append(Progress(self._stop.elapsed, makespan, new.bound, source, new.schedule))
         if new.settled:
-            self._stop.trigger()
+            self._settles.trigger()

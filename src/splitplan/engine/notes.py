@@ -30,6 +30,12 @@ class Notes:
         self._streams = count()
         self._lock = threading.Lock()
 
+    def apart(self) -> "Notes":
+        """For the solve of another problem: with the same warnings, but no figures or advice."""
+        notes = Notes()
+        notes.warnings, notes.overtime = self.warnings, self.overtime
+        return notes
+
     def new_stream(self) -> int:
         """A number to seed with besides the user's seed, so that no two workers draw alike."""
         return next(self._streams)

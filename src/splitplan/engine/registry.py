@@ -42,6 +42,7 @@ ENGINES = {
             supports=_GENERAL,
             exact=True,
             repacks=True,
+            keeps_split_budget=True,
             is_portfolio=True,
         ),
         Engine(
@@ -50,6 +51,7 @@ ENGINES = {
             supports=_GENERAL,
             exact=True,
             start_effort=200,
+            keeps_split_budget=True,
             options={"encoding": one_of("units", "periods"), "log": OUTPUT_FILE},
         ),
         Engine(
@@ -58,6 +60,7 @@ ENGINES = {
             supports=_GENERAL,
             exact=True,
             start_effort=500,
+            keeps_split_budget=True,
             options={
                 "formulation": one_of("corrected", "tight", default="tight"),
                 "solver": ANYTHING,
@@ -90,6 +93,7 @@ ENGINES = {
             "splitplan.heuristics.search.engine",
             supports=_GENERAL,
             repacks=True,
+            keeps_split_budget=True,
             options={"schedules": count(None)},
         ),
         Engine(
@@ -159,10 +163,24 @@ HELPERS = {
             options={"activity_list": ANYTHING},
         ),
         Engine("tidy", "splitplan.heuristics.split_reduction.tidy", supports=_GENERAL),
+        Engine(
+            "near",
+            "splitplan.heuristics.nearness.engine",
+            supports=_GENERAL,
+            options={"targets": ANYTHING, "effort": count(1)},
+        ),
+        Engine(
+            "nearest",
+            "splitplan.cpmodels.nearness",
+            supports=_GENERAL,
+            options={"targets": ANYTHING},
+        ),
     )
 }
 
 
+#: Stands in for any exact engine where a solve goes on with a variant of its project.
+PORTFOLIO = ENGINES["auto"]
 #: The parts that every solve is made of, whichever engine is chosen.
 ROOT_BOUNDS = "bounds"
 QUICK_HEURISTIC = "nhsp"
@@ -173,6 +191,8 @@ TIDY = "tidy"
 FEASIBILITY_CHECK = "cpsat"
 #: Makes the schedule of an activity list, for decode() and repair().
 LIST_SCHEDULING = "list"
+#: Seek the schedule nearest to some targets, and prove that it is.
+NEAR_SEARCH, NEAR_PROOF = "near", "nearest"
 #: What gets the credit for a schedule that the user gave as the warm start.
 GIVEN_START = "start"
 #: The modules that `load` is importing just now.
@@ -213,6 +233,15 @@ def feature_table() -> str:
     rows = [["Feature", *columns], ["---"] * (len(columns) + 1)]
     rows += [[f, *("yes" if f in own else "no" for own in columns.values())] for f in Feature]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def check_split_budget(engine: Engine) -> None:
+    """Raise UnsupportedError unless the engine heeds one."""
+    if not engine.keeps_split_budget:
+        able = listing(own.name for own in ENGINES.values() if own.keeps_split_budget)
+        raise UnsupportedError(
+            f'engine "{engine.name}" does not support a split budget. These engines do: {able}.'
+        )
 
 
 def check_support(engine: Engine, settings: Mapping[str, Any], traits: Traits) -> None:

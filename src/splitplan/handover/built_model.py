@@ -11,6 +11,7 @@ from splitplan.common.checks import shown, whole
 from splitplan.common.errors import InputError, suggest
 from splitplan.model import Activity
 from splitplan.model.schedule import Schedule
+from splitplan.model.work_left import work_left
 from splitplan.solver.completion import completed
 
 from .findings import verified
@@ -22,7 +23,9 @@ class BuiltModel(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._positions = {own.name: k for k, own in enumerate(problem.project.activities)}
+        self._positions = {
+            own.name: k for k, own in enumerate(work_left(problem.project).activities)
+        }
         began = time.perf_counter()
         self._build()
         self._build_time = round(time.perf_counter() - began, 4)
@@ -62,7 +65,7 @@ class BuiltModel(ABC):
             name: The activity, or its name.
             index: The mode's place among those that the activity was given, from 0.
         """
-        project, position = self._problem.project, self._index(name)
+        project, position = work_left(self._problem.project), self._index(name)
         activity = project.activities[position]
         what = f'a mode of "{activity.name}", counted from 0,'
         index = whole(index, what, len(project.modes_of(activity)) - 1)
@@ -85,6 +88,8 @@ class BuiltModel(ABC):
     def _index(self, name: str | Activity) -> int:
         key = name.name if isinstance(name, Activity) else name
         if not isinstance(key, str) or key not in self._positions:
+            if any(own.name == key for own in self._problem.project.activities):
+                raise InputError(f'"{key}" is done or inactive, and so is not in the model.')
             raise InputError(f"{shown(key)} is no activity's name. {suggest(key, self._positions)}")
         return self._positions[key]
 

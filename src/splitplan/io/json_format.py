@@ -7,12 +7,14 @@ from dataclasses import fields
 from typing import Any
 
 from splitplan.common import limits
-from splitplan.common.checks import choice, label, real, record, shown, whole
-from splitplan.common.errors import InputError
+from splitplan.common.checks import choice, items, label, real, record, shown, whole
+from splitplan.common.errors import InputError, located
 from splitplan.model import Activity, Calendar, Link, Person, Project, Resource
+from splitplan.model.activities import PROGRESS_FIELDS
+from splitplan.model.changes import KINDS, Change
 from splitplan.model.project import demanded_names
 from splitplan.model.result import FORMAT, Status
-from splitplan.model.schedule import Schedule
+from splitplan.model.schedule import Schedule, as_dates
 from splitplan.reports.result import Result
 
 
@@ -79,7 +81,9 @@ def project_data(project: Project) -> dict[str, Any]:
         listed = listed[: -len(roles)]
     data["resources"] = [_resource_data(resource) for resource in listed]
     data["activities"] = [_activity_data(activity) for activity in project.activities]
-    if _needs_format_2(project, data):
+    if any(not PROGRESS_FIELDS.keys().isdisjoint(own) for own in data["activities"]):
+        data["format"] = 3
+    elif _needs_format_2(project, data):
         data["format"] = 2
     return data
 
@@ -161,6 +165,7 @@ _RESULT_KEYS = (
     *("format", "status", "makespan", "lower_bound", "splits", "engine", "runtime"),
     *("reason", "utilisation", "stats", "start_date", "end_date"),
     *("start_time", "end_time", "period_minutes"),
+    *("split_budget", "changes", "least_late", "late_by", "critical_chain", "slack"),
 )
 
 
@@ -178,11 +183,11 @@ def result_from(data: Any) -> Result:
     given = result_fields(data)
     status = Status(choice(given.get("status", "feasible"), "status", [s.value for s in Status]))
     schedule = Schedule(given["activities"])
-    tables = {key: given.get(key, {}) for key in ("utilisation", "stats")}
+    tables = {key: given.get(key, {}) for key in ("utilisation", "stats", "late_by")}
     for key, value in tables.items():
         if not isinstance(value, Mapping):
             raise InputError(f"{key} must be an object, not {shown(value)}.")
-    minutes = given.get("period_minutes")
+    minutes, budget, changes = map(given.get, ("period_minutes", "split_budget", "changes"))
     solved = len(schedule) > 0 or status in (Status.OPTIMAL, Status.FEASIBLE)
     return Result(
         status=status,
@@ -194,7 +199,34 @@ def result_from(data: Any) -> Result:
         utilisation={k: real(v, "utilisation") for k, v in tables["utilisation"].items()},
         stats=tables["stats"],
         period_minutes=minutes and whole(minutes, "period_minutes", 24 * 60),
+        split_budget=None if budget is None else whole(budget, "split_budget", limits.TIME),
+        changes=None if changes is None else tuple(map(_change, items(changes, "changes"))),
+        least_late=_late_plan(given.get("least_late")),
+        late_by={k: whole(v, "late_by", limits.TIME) for k, v in tables["late_by"].items()} or None,
     )
+
+
+def _late_plan(data: Any) -> Result | None:
+    with located("least_late"):
+        if isinstance(data, Mapping) and "least_late" in data:
+            raise InputError("a late plan has no late plan of its own.")
+        return None if data is None else result_from(data)
+
+
+def _change(data: Any) -> Change:
+    with located("changes"):
+        given = record(data, Change._fields[:2], Change._fields[2:])
+        start, end = (
+            whole(given.get(key, 0), key, limits.TIME, -limits.TIME)
+            for key in ("start_shift", "end_shift")
+        )
+        old, new = (
+            tuple(label(name, key) for name in items(given.get(key, ()), key))
+            for key in ("old_people", "new_people")
+        )
+        dates = as_dates(given["old_dates"]) if "old_dates" in given else None
+        name, kind = label(given["activity"], "activity"), choice(given["kind"], "kind", KINDS)
+        return Change(name, kind, start, end, dates, old, new)
 
 
 def dumps(data: Mapping[str, Any]) -> str:

@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, listing
 from splitplan.common.files import PathLike, as_path, check_writable, replace_file
 from splitplan.model.project import Project
 from splitplan.reports.figures import SUFFIXES, rendered
-from splitplan.reports.page import page
+from splitplan.reports.page.document import page
 from splitplan.reports.result import Result
-from splitplan.reports.spreadsheets import csv_file, workbook
+from splitplan.reports.spreadsheets import csv_file, csv_of, workbook
+from splitplan.reports.tradeoff import Tradeoff, table
 
 from . import json_format
 
@@ -21,7 +23,7 @@ def _json_file(result: Result) -> bytes:
 
 
 def _picture(suffix: str, result: Result) -> bytes:
-    return rendered(result.plot(), suffix)
+    return rendered((result.least_late or result).plot(), suffix)
 
 
 #: By extension: what makes the content of a result's file.
@@ -35,8 +37,21 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
 }
 
 
-#: The extensions of the files that hold a chart.
-CHART_SUFFIXES = (".html", ".htm", *SUFFIXES)
+def tradeoff_data(points: Tradeoff) -> dict[str, Any]:
+    """With each point in the result format."""
+    data = {"is_proved": points.is_proved, "reason": points.reason}
+    return data | {"points": [point.to_dict() for point in points]}
+
+
+def check_tradeoff_output(path: Path) -> None:
+    """Refuse a path that `write` would refuse for a trade-off."""
+    _check(path, [".json", ".csv", *SUFFIXES])
+
+
+def _tradeoff_file(points: Tradeoff, suffix: str) -> bytes:
+    if suffix == ".json":
+        return json_format.dumps(tradeoff_data(points)).encode()
+    return csv_of(table(points)) if suffix == ".csv" else rendered(points.plot(), suffix)
 
 
 def result_file(result: Result, suffix: str) -> bytes:
@@ -46,26 +61,33 @@ def result_file(result: Result, suffix: str) -> bytes:
 
 def check_output(path: Path, project: bool = False) -> None:
     """Refuse a path that `write` would refuse for a result, or for a `project`."""
-    known = [".json"] if project else list(_WRITERS)
+    _check(path, [".json"] if project else list(_WRITERS))
+
+
+def _check(path: Path, known: list[str]) -> None:
     if path.suffix.lower() not in known:
         raise InputError(f'{path}: cannot write "{path.suffix}" files here. Use {listing(known)}.')
     check_writable(path)
 
 
-def write(content: Project | Result, path: PathLike) -> None:
+def write(content: Project | Result | Tradeoff, path: PathLike) -> None:
     """Write a project or a result. An existing file is replaced whole or not at all.
 
     Args:
-        content: A `Project` or a `Result`.
-        path: Its extension decides the format: .json for either, and for a result also .csv,
-            .xlsx, .html, .png, .svg or .pdf.
+        content: A `Project`, a `Result` or a `Tradeoff`.
+        path: Its extension decides the format: .json for any; for a result or a trade-off
+            also .csv, .png, .svg or .pdf; and for a result .xlsx or .html.
 
     Raises:
         InputError: The extension is not one of those, or the file cannot be written.
     """
-    if not isinstance(content, Project | Result):
+    if not isinstance(content, Project | Result | Tradeoff):
         raise InputError(f"write() takes a Project or a Result, then a path; got {shown(content)}.")
     path = as_path(path)
+    if isinstance(content, Tradeoff):
+        check_tradeoff_output(path)
+        replace_file(path, _tradeoff_file(content, path.suffix.lower()))
+        return
     check_output(path, isinstance(content, Project))
     if isinstance(content, Project):
         replace_file(path, json_format.dumps(json_format.project_data(content)).encode())

@@ -18,7 +18,7 @@ from splitplan.arrays.instance import (
     offsets,
 )
 from splitplan.common.compiler import Array
-from splitplan.model import Activity, Project, Splitting
+from splitplan.model import Activity, Mode, Project, Splitting
 from splitplan.model.shares import WHOLE
 
 from .pools import Pools, Row
@@ -102,6 +102,11 @@ def _link_tables(activities: Array, rows: Array) -> tuple[Array, Array]:
     return tables[0], tables[1]
 
 
+def _possible_modes(project: Project, activity: Activity) -> tuple[Mode, ...]:
+    modes = project.modes_of(activity)
+    return modes if activity.fixed_mode is None else (modes[activity.fixed_mode],)
+
+
 def _modes(pools: Pools, budgets: list[str], activities: Array) -> tuple[Array, Array]:
     """The mode table, and each mode's demands for the pools, in their steps, and for the budgets.
 
@@ -109,14 +114,15 @@ def _modes(pools: Pools, budgets: list[str], activities: Array) -> tuple[Array, 
     """
     project = pools.project
     column = {name: index for index, name in enumerate([*pools.names, *budgets])}
-    lists = [project.modes_of(activity) for activity in project.activities]
+    lists = [_possible_modes(project, activity) for activity in project.activities]
     flat = [mode for modes in lists for mode in modes]
     counts = [len(modes) for modes in lists]
     bounds = offsets(counts)
     activities["first_mode"], activities["end_mode"] = bounds[:-1], bounds[1:]
     modes = np.zeros(len(flat), MODE)
     modes["activity"] = np.repeat(np.arange(len(lists)), counts)
-    modes["user_mode"] = np.arange(len(flat)) - bounds[modes["activity"]]
+    skipped = np.array([activity.fixed_mode or 0 for activity in project.activities], np.int64)
+    modes["user_mode"] = np.arange(len(flat)) + (skipped - bounds[:-1])[modes["activity"]]
     modes["duration"] = [mode.duration for mode in flat]
     # A last column takes the demands of 0 for people who are no pool.
     amounts = np.zeros((len(flat), len(column) + 1), np.int64)

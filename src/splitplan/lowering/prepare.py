@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from splitplan.arrays.instance import Instance, leading_modes, per_activity, with_modes
+from splitplan.arrays.splits import most_splits, without_splits
 from splitplan.common import limits
 from splitplan.common.compiler import Array
 from splitplan.common.errors import UnsupportedError
@@ -13,10 +14,12 @@ from splitplan.model import Project
 from splitplan.model.schedule import Schedule
 
 from . import missing_rows, weekly
+from .anchors import with_due_anchors
 from .capacities import capacities
 from .horizon import longest_horizon, valid_horizon
 from .indexing import indexed
 from .mode_dominance import drop_dominated
+from .pins import unpinned
 from .pools import MOST_ROWS, MOST_ROWS_OF_A_MODEL, Pools, Row, pools_of
 from .prepared import Prepared, modes_in
 from .runnable import runnable_modes
@@ -28,6 +31,7 @@ def prepare(
     reduce: bool = True,
     idle_until: int = 0,
     whole: bool = False,
+    split_budget: int | None = None,
 ) -> Prepared:
     """Index a project, drop the modes that it cannot or need not use, and lay out its calendar.
 
@@ -36,13 +40,17 @@ def prepare(
         reduce: Whether to drop dominated modes.
         idle_until: The calendar has room for all the work even if none starts before this.
         whole: Whether the instance must say everything, with no `Matching` beside it.
+        split_budget: The most splits in all.
 
     Raises:
         NoModeError: An activity can run in none of its modes.
         UnsupportedError: It is to be whole, and its roles overlap in too many ways for that.
     """
-    pools = pools_of(project)
+    pins = unpinned(project)
+    project, pools = pins.plain, pools_of(pins.plain)
     rows, unreduced, has_all_rows = _with_resources(pools, whole)
+    if split_budget == 0:
+        unreduced = without_splits(unreduced)
     instance = with_modes(unreduced, runnable_modes(pools, rows, unreduced))
     instance, binding = _binding_budgets(instance)
     budgets = tuple(compress((r.name for r in project.resources if not r.renewable), binding))
@@ -50,21 +58,26 @@ def prepare(
     if reduce and len(instance.modes) > len(instance.activities):
         drop_dominated(instance, kept)
     if start is not None:
-        kept[modes_in(project, instance, start)] = True
+        kept[modes_in(instance, pins.entries(start))] = True
     instance = with_modes(instance, kept)
-    horizon, is_valid = _horizon(project, rows, instance, idle_until)
+    if split_budget is not None and split_budget >= most_splits(instance):
+        split_budget = None
+    horizon, is_valid = _horizon(project, rows, instance, idle_until, split_budget is not None)
     longest = longest_horizon(len(rows) + (0 if has_all_rows else len(project.people)))
     if project.calendar is not None or weekly.has_absences(project):
         longest = min(longest, limits.DATED_PERIODS)
     reach = min(longest, max(horizon, start.makespan if start else 0))
+    instance = instance._replace(capacity=capacities(project, rows, reach))
     return Prepared(
+        pins=pins,
         pools=pools,
         rows=tuple(rows),
-        instance=instance._replace(capacity=capacities(project, rows, reach)),
+        instance=with_due_anchors(pins, instance),
         matching=None if has_all_rows else missing_rows.matching_until(pools, reach),
         unreduced=unreduced,
         horizon_is_valid=is_valid and horizon <= longest,
         budgets=budgets,
+        split_budget=split_budget,
     )
 
 
@@ -85,11 +98,11 @@ def _with_resources(pools: Pools, whole: bool) -> tuple[list[Row], Instance, boo
 
 
 def _horizon(
-    project: Project, rows: Sequence[Row], instance: Instance, idle_until: int
+    project: Project, rows: Sequence[Row], instance: Instance, idle_until: int, counts_splits: bool
 ) -> tuple[int, bool]:
     """The horizon needed, and whether it is sure to be enough."""
     renewables = [resource for resource in project.resources if resource.renewable]
-    slowdown = weekly.slowdown_of(project, rows, instance)
+    slowdown = weekly.slowdown_of(project, rows, instance, counts_splits)
     horizon = valid_horizon(instance, renewables, slowdown, idle_until)
     # A mode that only fits around a country's holidays may have to wait for years.
     has_holidays = project.calendar is not None and project.calendar.country is not None

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from splitplan.arrays.activity_list import ANY
 from splitplan.arrays.energy import energy_of
 from splitplan.arrays.instance import Instance, offsets, per_activity, shortened
 from splitplan.arrays.labels import Labels
@@ -15,9 +16,11 @@ from splitplan.common.compiler import Array
 from splitplan.model.project import Project
 from splitplan.model.schedule import Assignment, Schedule, assignment_of
 from splitplan.model.shares import WHOLE
+from splitplan.model.work_left import work_left
 
 from .dating import with_details
 from .missing_rows import with_rows
+from .pins import Unpinned
 from .pools import Pools, Row
 from .staffing import staffed
 
@@ -29,6 +32,7 @@ _SECONDS_A_PERSON_PERIOD = 1.5e-5
 class Prepared:
     """A project beside its arrays."""
 
+    pins: Unpinned
     pools: Pools
     #: What each renewable resource of `instance` stands for.
     rows: tuple[Row, ...]
@@ -42,15 +46,18 @@ class Prepared:
     horizon_is_valid: bool
     #: The names of the budgets that can run out, which are those that `instance` has.
     budgets: tuple[str, ...]
+    #: The most splits in all. None if there is no such limit, or `instance` cannot pass it.
+    split_budget: int | None = None
 
     @property
     def project(self) -> Project:
-        return self.pools.project
+        """As the user gave it. `pools.project` is the one whose activities `instance` has."""
+        return self.pins.given
 
     @property
     def labels(self) -> Labels:
         """The user's names for the rows and columns of `instance`."""
-        activities = [activity.name for activity in self.project.activities]
+        activities = [activity.name for activity in self.pools.project.activities]
         renewables = ["+".join(self.pools.title(row)) for row in self.rows]
         return Labels(activities, renewables, self.budgets)
 
@@ -59,10 +66,19 @@ class Prepared:
         instance = with_rows(self.pools, shortened(self.instance, horizon), rows)
         return replace(self, rows=(*self.rows, *rows), instance=instance)
 
+    def rows_of(self, user_modes: list[int]) -> Array:
+        """Each activity's mode as a row of the instance. ANY if it is ANY, or can never run."""
+        modes = self.instance.modes
+        wanted = np.array(user_modes, np.int64)[modes["activity"]]
+        rows = np.flatnonzero(modes["user_mode"] == wanted)
+        found = np.full(len(user_modes), ANY)
+        found[modes["activity"][rows]] = rows
+        return found
+
     def solution_of(self, schedule: Schedule) -> Solution:
         """The arrays of the schedule that `prepare` was given as a start."""
-        modes = modes_in(self.project, self.instance, schedule).tolist()
-        entries = [schedule[activity.name] for activity in self.project.activities]
+        entries = self.pins.entries(schedule)
+        modes = modes_in(self.instance, entries).tolist()
         return solution_of(
             [
                 (mode, entry.start, [t for segment in entry.segments for t in range(*segment)])
@@ -74,7 +90,7 @@ class Prepared:
         """The way back, in periods: the user's names and modes, and the fewest segments."""
         user_modes = self.instance.modes["user_mode"][solution.mode].tolist()
         starts, segments = solution.start.tolist(), _segments(solution)
-        rows = zip(self.project.activities, user_modes, starts, segments, strict=True)
+        rows = zip(self.pins.activities, user_modes, starts, segments, strict=False)
         return Schedule(
             assignment_of(activity.name, user_mode, own or ((start, start),))
             for activity, user_mode, start, own in rows
@@ -88,7 +104,8 @@ class Prepared:
         It aims to take no more than `seconds`, and to keep the people of an `earlier` schedule.
         """
         spare = seconds - self.seconds_to_complete()
-        return with_details(self.project, schedule, staffed(self.pools, schedule, spare, earlier))
+        stints = staffed(self.pools, self.pins, schedule, spare, earlier)
+        return with_details(work_left(self.project), schedule, stints)
 
     def seconds_to_complete(self) -> float:
         """About how long `completed` takes at the least, with the verification after it."""
@@ -98,11 +115,9 @@ class Prepared:
         return _SECONDS_A_PERSON_PERIOD * float(per_activity(self.instance, np.maximum, work).sum())
 
 
-def modes_in(project: Project, instance: Instance, schedule: Schedule) -> Array:
+def modes_in(instance: Instance, entries: Sequence[Assignment]) -> Array:
     """The rows of `instance.modes` that a schedule uses."""
-    user_modes = np.array(
-        [schedule[activity.name].mode for activity in project.activities], np.int64
-    )
+    user_modes = np.array([entry.mode for entry in entries], np.int64)
     return np.flatnonzero(instance.modes["user_mode"] == user_modes[instance.modes["activity"]])
 
 

@@ -33,6 +33,8 @@ class Seat(NamedTuple):
     stretches: list[int]
     #: The members of the pool who had the activity in an earlier schedule.
     usual: list[int]
+    #: Whether it is one of that schedule's shifts, whose person has the first claim to it.
+    is_old_shift: bool = False
 
 
 #: Who gives how much to a seat in one stretch.
@@ -126,12 +128,13 @@ class Seating:
     def _fill(self, indices: Sequence[int], random: Random | None) -> None:
         """In time order, large and long seats first. With `random`, the first given goes first."""
 
-        def turn(index: int) -> tuple[bool, float, int, int, int]:
+        def turn(index: int) -> tuple[int, float, int, int, int]:
             seat, done = self._seats[index], len(self._holders[index])
             time: float = seat.stretches[done]
             if random:
                 time = -1 if index == indices[0] else time + _SHUFFLED_STRETCHES * random.random()
-            return not seat.usual, time, -seat.amount, done - len(seat.stretches), index
+            claim = bool(seat.usual) + seat.is_old_shift
+            return -claim, time, -seat.amount, done - len(seat.stretches), index
 
         waiting = sorted(map(turn, indices))
         while waiting:

@@ -6,11 +6,14 @@ from splitplan.arrays.features import Feature, Traits
 from splitplan.model import Activity, Project, Splitting
 from splitplan.model.people import is_ever_away
 
+from .pins import unpinned
 from .pools import MOST_ROWS, pools_of
 
 
 def traits_of(project: Project) -> Traits:
     """The size of a project, and the features that it uses."""
+    pins = unpinned(project)
+    project = pins.plain
     used: dict[Feature, str] = {}
     for resource in project.resources:
         if resource.vacations or not resource.renewable:
@@ -22,7 +25,12 @@ def traits_of(project: Project) -> Traits:
     for activity in project.activities:
         for feature in _activity_features(activity, project.splitting_of(activity)):
             if feature not in used:
-                used[feature] = f'activity "{activity.name}"'
+                held = pins.anchors.get(activity.name)
+                used[feature] = (
+                    f'the pinned start of "{held.activity}"'
+                    if held
+                    else f'activity "{activity.name}"'
+                )
     needs_matching = bool(project.people) and pools_of(project).all_rows(MOST_ROWS) is None
     return Traits(len(project.activities), used, needs_matching)
 
@@ -38,7 +46,8 @@ def _activity_features(activity: Activity, policy: Splitting) -> Iterator[Featur
             yield Feature.RESTART
     if activity.work:
         yield Feature.WORK
-    if len(activity.modes) > 1 or (activity.work and policy is not Splitting.PARALLEL):
+    has_modes = len(activity.modes) > 1 or (activity.work and policy is not Splitting.PARALLEL)
+    if has_modes and activity.fixed_mode is None:
         yield Feature.MODES
     if activity.mode_group is not None:
         yield Feature.MODE_GROUP

@@ -137,7 +137,9 @@ def obstacle(project: Project, rows: Sequence[Row], instance: Instance, index: i
     )
 
 
-def slowdown_of(project: Project, rows: Sequence[Row], instance: Instance) -> Slowdown:
+def slowdown_of(
+    project: Project, rows: Sequence[Row], instance: Instance, counts_splits: bool
+) -> Slowdown:
     """How much later than without people's absences the work may have to end.
 
     Absences only put off the beginning. With days off or part time, wait also for the last listed
@@ -145,6 +147,8 @@ def slowdown_of(project: Project, rows: Sequence[Row], instance: Instance) -> Sl
     open periods, which holds a whole unsplit activity or a valid segment of a split one. So a cycle
     for each period of work is enough, plus one for each activity to wait for that run. A country's
     holidays never end, but take well under half of any weekday: double the time and add a year.
+
+    Under a split budget, which `counts_splits` says, any work may need the runs that holidays make.
     """
     if not any(map(_recurs, project.people)):
         return Slowdown(regular_from=last_absence(project))
@@ -154,7 +158,7 @@ def slowdown_of(project: Project, rows: Sequence[Row], instance: Instance) -> Sl
     begin = max(begin, int(deadlines.max(initial=0)))
     times, year = (2, 53 * periods_a_week(calendar)) if calendar.country else (1, 0)
     openings = _openings(project, rows, instance)
-    has_early_work = not _fits(instance, openings.run).all()
+    has_early_work = counts_splits or not _fits(instance, openings.run).all()
     links = instance.incoming
     keeps_order = not (links["other_far"] | links["own_far"] | (links["lag"] < 0)).any()
     if cycle > 7 and not has_early_work and (keeps_order or not len(deadlines)):

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, NoReturn
 
 from splitplan.common import limits
-from splitplan.common.checks import choice, items, label, shown, whole
+from splitplan.common.checks import choice, items, label, real, shown, whole
 from splitplan.common.errors import InputError, located
 from splitplan.common.pickles import later_fields
 
@@ -148,7 +148,14 @@ class Work:
         return tuple(modes)
 
 
-@later_fields(id=None, group=())
+#: The fields of an activity that hold its progress and its pins, with their defaults.
+PROGRESS_FIELDS: dict[str, Any] = {
+    **{"status": None, "percent_complete": 0, "remaining": None, "started_by": ()},
+    **dict.fromkeys(("actual_start", "actual_finish", "fixed_start", "fixed_mode")),
+}
+
+
+@later_fields(id=None, group=(), **PROGRESS_FIELDS)
 @dataclass(frozen=True, slots=True, init=False)
 class Activity:
     """A task of the project. Give it exactly one of `modes`, `duration` and `work`.
@@ -173,6 +180,17 @@ class Activity:
         work: Fixed work content in place of modes: a `Work`, or a tuple (resource, amount).
         id: Your own number or code for it, which outputs show. It does not affect the schedule.
         group: Its place in the outline: the names of the groups that it is in, outermost first.
+        status: "started", "done" or "inactive". Done and inactive activities are not planned.
+            The next five arguments also show that it has started, or is done.
+        percent_complete: From 0 to 100. Only the rest is planned, rounded up.
+        remaining: The periods that it still takes, or the amount of its fixed work that is left.
+            It goes before `percent_complete`.
+        started_by: The people who are on it. They keep it.
+        actual_start: When it started: period 0 or before, so -5 is five periods ago. Lags of
+            links count from then.
+        actual_finish: The same for when it finished.
+        fixed_start: The period in which it has to start.
+        fixed_mode: The index of the mode that it has to run in, such as that in which it started.
 
     Raises:
         InputError: A value is out of range, or the arguments contradict each other.
@@ -195,6 +213,14 @@ class Activity:
     work: Work | None
     id: str | None = field(compare=False)
     group: tuple[str, ...] = field(compare=False)
+    status: str | None
+    percent_complete: float
+    remaining: int | None
+    started_by: tuple[str, ...]
+    actual_start: int | None
+    actual_finish: int | None
+    fixed_start: int | None
+    fixed_mode: int | None
 
     def __init__(
         self,
@@ -214,6 +240,14 @@ class Activity:
         work: Work | Loose | None = None,
         id: str | int | None = None,
         group: str | Iterable[str] = (),
+        status: str | None = None,
+        percent_complete: float = 0,
+        remaining: int | None = None,
+        started_by: str | Iterable[str] = (),
+        actual_start: int | None = None,
+        actual_finish: int | None = None,
+        fixed_start: int | None = None,
+        fixed_mode: int | None = None,
     ) -> None:
         _set(self, "name", label(name, "an activity's name"))
         with located(f'activity "{name}"'):
@@ -235,6 +269,29 @@ class Activity:
             _set(self, "deadline", deadline)
             _set(self, "id", None if id is None else label(id, "id"))
             _set(self, "group", as_group(group))
+            self._set_progress(status, percent_complete, remaining, started_by)
+            self._set_optional("actual_start", actual_start, 0, -limits.DURATION)
+            self._set_optional("actual_finish", actual_finish, 0, -limits.DURATION)
+            self._set_optional("fixed_start", fixed_start, limits.DURATION)
+            self._set_optional("fixed_mode", fixed_mode, limits.MODES_PER_ACTIVITY)
+            if self.remaining and (self.percent_complete == 100 or actual_finish is not None):
+                raise InputError(f"it is complete, but {self.remaining} is said to remain.")
+
+    def _set_optional(self, name: str, value: int | None, most: int, least: int = 0) -> None:
+        _set(self, name, None if value is None else whole(value, name, most, least))
+
+    def _set_progress(
+        self, status: str | None, percent: float, remaining: int | None, people: str | Iterable[str]
+    ) -> None:
+        if status is not None:
+            status = choice(status, "status", ("started", "done", "inactive"))
+        _set(self, "status", status)
+        if type(percent) is not int or percent:
+            percent = real(percent, "percent_complete", 100)
+        _set(self, "percent_complete", percent if percent % 1 else int(percent))
+        self._set_optional("remaining", remaining, limits.DURATION)
+        names = (people,) if isinstance(people, str) else items(people, "started_by")
+        _set(self, "started_by", names and tuple(label(own, "a person's name") for own in names))
 
     def _set_content(
         self,

@@ -4,7 +4,7 @@ import itertools
 from bisect import bisect_left
 from collections.abc import Container, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
@@ -168,6 +168,18 @@ def periods_a_week(calendar: Calendar) -> int:
 def periods_until(calendar: Calendar, moment: datetime) -> int:
     """How many periods have ended by a time."""
     return _periods_before(calendar, moment, by_end=True)
+
+
+def counted_from(calendar: Calendar, day: date) -> tuple[Calendar, int]:
+    """The calendar from `day` on, if that is earlier; and its period 0 as a period of that one."""
+    if day >= calendar.start:
+        return calendar, 0
+    earlier = replace(calendar, start=day)
+    return earlier, earlier.period(calendar.start)
+
+
+def day_of(calendar: Calendar, period: int) -> date:
+    return _laid_out(calendar, period + 1)[period]
 
 
 def _periods_before(calendar: Calendar, moment: datetime, by_end: bool) -> int:

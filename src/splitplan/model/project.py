@@ -15,6 +15,7 @@ from .calendar import Calendar
 from .coercion import Loose, as_part, as_parts
 from .network import topological_order
 from .people import Person
+from .progress import INACTIVE, has_progress, is_open, known_mode, modes_left, state_of
 from .resources import Resource
 
 _set = object.__setattr__
@@ -53,6 +54,9 @@ class Project:
     _order: tuple[int, ...] = field(init=False, repr=False, compare=False)
     #: Whether any demand is no whole number.
     _has_shares: bool = field(default=False, init=False, repr=False, compare=False)
+    #: Whether any activity has progress or a pin; and if so `work_left`, once it is worked out.
+    _has_progress: bool = field(default=False, init=False, repr=False, compare=False)
+    _left: "Project | None" = field(default=None, init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -75,6 +79,9 @@ class Project:
         self._check_size()
         self._check_demands()
         self._check_mode_groups()
+        if any(map(has_progress, self.activities)):
+            self._check_progress()
+            _set(self, "_has_progress", True)
         _set(self, "_order", self._link_order())
 
     def __repr__(self) -> str:
@@ -94,12 +101,14 @@ class Project:
     def modes_of(self, activity: Activity) -> tuple[Mode, ...]:
         """The modes that a schedule's `mode` indexes: those given, or those of the fixed work.
 
+        If the activity has started, their durations are what remains.
+
         Args:
             activity: One of this project's activities.
         """
-        if activity.work is None:
-            return activity.modes
-        return activity.work.modes(self.splitting_of(activity))
+        work = activity.work
+        modes = activity.modes if work is None else work.modes(self.splitting_of(activity))
+        return modes_left(activity, modes) if self._has_progress else modes
 
     def with_splitting(self, splitting: Splitting | str) -> "Project":
         """This project with one policy for every activity.
@@ -126,7 +135,7 @@ class Project:
     def with_fixed_work(self) -> "Project":
         """This single-resource project with each duration x demand turned into fixed work.
 
-        Activities that use no resource keep their durations.
+        Activities that use no resource, or have progress or a pin, keep their durations.
         """
         if len(self.resources) != 1 or not self.resources[0].renewable:
             raise InputError(
@@ -147,7 +156,9 @@ class Project:
                         "which fixed work cannot stand for."
                     )
             amount = int(sum(m.duration * m.demands.get(resource, 0) for m in activity.modes))
-            return replace(activity, modes=(), work=Work(resource, amount)) if amount else activity
+            if not amount or has_progress(activity):
+                return activity
+            return replace(activity, modes=(), work=Work(resource, amount))
 
         return replace(self, activities=tuple(map(convert, self.activities)))
 
@@ -178,6 +189,7 @@ class Project:
         modes = duration = links = 0
         for activity in self.activities:
             links += len(activity.predecessors)
+            duration += activity.remaining or 0
             if activity.work is None:
                 modes += len(activity.modes)
                 duration += max([mode.duration for mode in activity.modes])
@@ -222,6 +234,25 @@ class Project:
                         f'{len(first.modes)} modes, but "{activity.name}" has '
                         f"{len(activity.modes)}. Give them the same number."
                     )
+
+    def _check_progress(self) -> None:
+        people = {person.name: None for person in self.people}
+        active = [activity for activity in self.activities if state_of(activity) != INACTIVE]
+        groups = {a.mode_group: a for a in active if a.mode_group and known_mode(a) is not None}
+        for activity in active:
+            with located(f'activity "{activity.name}"'):
+                for name in activity.started_by if is_open(activity) else ():
+                    if name not in people:
+                        raise InputError(f'"{name}" is not in the team. {suggest(name, people)}')
+                other = groups.get(activity.mode_group or "", activity)
+                if (mode := known_mode(other)) is None:
+                    continue
+                if known_mode(activity) not in (None, mode):
+                    raise InputError(
+                        f'its mode is fixed, and that of "{other.name}" in its mode group is '
+                        "fixed to another."
+                    )
+                whole(mode, "its fixed mode, counted from 0,", len(self.modes_of(activity)) - 1)
 
     def _link_order(self) -> tuple[int, ...]:
         names = [activity.name for activity in self.activities]

@@ -5,15 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from .absences import presence
 from .capacity import Capacity
+from .changes import Change
 from .project import Project
 from .schedule import Assignment, Schedule, Shift
+from .work_left import work_left
 
 #: The latest version of the JSON formats. A file gets the lowest that can hold its content.
-FORMAT = 2
+FORMAT = 3
 
 
 class Status(StrEnum):
@@ -78,6 +80,11 @@ class ResultData:
     history: tuple[Progress, ...] = field(default=(), compare=False)
     project: Project | None = field(default=None, compare=False)
     period_minutes: int | None = None
+    split_budget: int | None = None
+    baseline: Schedule | None = field(default=None, compare=False)
+    changes: tuple[Change, ...] | None = None
+    least_late: Self | None = None
+    late_by: Mapping[str, int] | None = None
 
     @property
     def makespan(self) -> int | None:
@@ -139,6 +146,14 @@ class ResultData:
             data["reason"] = self.reason
         if self.stats:
             data["stats"] = dict(self.stats)
+        added = {
+            "split_budget": self.split_budget,
+            "late_by": self.late_by and dict(self.late_by),
+            "least_late": self.least_late and self.least_late.to_dict(),
+            "changes": None if self.changes is None else [*map(_change_data, self.changes)],
+        }
+        if added := {key: value for key, value in added.items() if value is not None}:
+            data |= added | {"format": 3}
         data["activities"] = [_entry_data(entry) for entry in self.schedule or ()]
         return data
 
@@ -150,7 +165,7 @@ def utilisation(project: Project, schedule: Schedule) -> dict[str, float]:
     """
     used: defaultdict[str, float] = defaultdict(int)
     worked: defaultdict[str, float] = defaultdict(int)
-    for activity in project.activities:
+    for activity in work_left(project).activities:
         entry = schedule[activity.name]
         periods = sum([end - start for start, end in entry.segments])
         for name, demand in project.modes_of(activity)[entry.mode].demands.items():
@@ -177,6 +192,13 @@ def _is_new(entry: Assignment) -> bool:
     """Whether format 1 cannot hold it."""
     shifts = (shift.times or shift.role or shift.share != 1 for shift in entry.people)
     return bool(entry.id or entry.group or entry.times or any(shifts))
+
+
+def _change_data(change: Change) -> dict[str, Any]:
+    dates = [day.isoformat() for day in change.old_dates or ()]
+    people = {"old_people": [*change.old_people], "new_people": [*change.new_people]}
+    data = change._asdict() | people | {"old_dates": dates}
+    return {key: value for key, value in data.items() if value != []}
 
 
 def _times_data(times: tuple[datetime, datetime]) -> list[str]:

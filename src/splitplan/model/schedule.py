@@ -47,7 +47,7 @@ class Shift:
         object.__setattr__(self, "person", label(self.person, "person"))
         for name, time in zip(("start", "end"), _segment((self.start, self.end)), strict=True):
             object.__setattr__(self, name, time)
-        object.__setattr__(self, "dates", None if self.dates is None else _dates(self.dates))
+        object.__setattr__(self, "dates", None if self.dates is None else as_dates(self.dates))
         object.__setattr__(self, "times", None if self.times is None else _times(self.times))
         object.__setattr__(self, "role", None if self.role is None else label(self.role, "role"))
         object.__setattr__(self, "share", as_amount(self.share, "share", 1))
@@ -84,7 +84,7 @@ class Assignment:
         object.__setattr__(self, "name", label(self.name, "name"))
         object.__setattr__(self, "mode", whole(self.mode, "mode", limits.TIME, -limits.TIME))
         object.__setattr__(self, "segments", tuple(map(_segment, items(self.segments, "segments"))))
-        object.__setattr__(self, "dates", tuple(map(_dates, items(self.dates, "dates"))))
+        object.__setattr__(self, "dates", tuple(map(as_dates, items(self.dates, "dates"))))
         object.__setattr__(self, "people", tuple(map(_shift, items(self.people, "people"))))
         object.__setattr__(self, "times", tuple(map(_times, items(self.times, "times"))))
         object.__setattr__(self, "id", None if self.id is None else label(self.id, "id"))
@@ -141,7 +141,7 @@ def shift_of(*values: object) -> Shift:
 _SHIFT_FIELDS = [own.name for own in fields(Shift)]
 
 
-def _dates(value: object) -> tuple[date, date]:
+def as_dates(value: object) -> tuple[date, date]:
     pair = items(value, "a pair of dates")
     if len(pair) != 2:
         raise InputError(f"dates come as [first day, last day], not {shown(value)}.")

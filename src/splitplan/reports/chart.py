@@ -1,12 +1,12 @@
 """The chart: the activities' bars, a lane for each person, and the load of each resource."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from splitplan.common.errors import InputError
-from splitplan.model import Project, Resource
+from splitplan.model import Activity, Project, Resource
 from splitplan.model.absences import stretches_away
 from splitplan.model.capacity import Capacity
 from splitplan.model.result import ResultData
@@ -15,8 +15,9 @@ from splitplan.model.shares import WHOLE, thousandths
 
 from .figures import literal, new_figure
 from .fonts import add_fallback_fonts
-from .rows import headline, in_time_order
+from .rows import in_time_order
 from .time_axis import draw_time_axis
+from .words import headline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,12 +39,12 @@ _MOST_NAMED, _MOST_PANELS = 400, 12
 def chart(result: ResultData, titled: bool = True) -> "Figure":
     """A result that was read from a file has no project, and so only the bars."""
     if result.schedule is None:
-        raise InputError(f"there is no schedule to draw: {headline(result)}")
+        hint = " Its least_late plan can be drawn." * (result.least_late is not None)
+        raise InputError(f"there is no schedule to draw: {headline(result)}{hint}")
     entries, project = in_time_order(result), result.project or Project([])
     end = max(1, result.schedule.makespan)
     roles = {role for person in project.people for role in person.roles}
-    resources = [r for r in project.resources if r.renewable and r.name not in roles]
-    resources.sort(key=lambda resource: -result.utilisation.get(resource.name, 0))
+    resources = things_by_use(result)
     heights = [_height(len(entries)), *[_height(len(project.people))] * bool(roles)]
     heights += [_LOAD] * len(resources[:_MOST_PANELS])
     figure = new_figure(_WIDTH, sum(heights) + 0.8 + 0.4 * titled)
@@ -65,10 +66,20 @@ def chart(result: ResultData, titled: bool = True) -> "Figure":
     return figure
 
 
+def things_by_use(result: ResultData) -> list[Resource]:
+    """The renewable resources that are no roles, the busiest first."""
+    project = result.project or Project([])
+    roles = {role for person in project.people for role in person.roles}
+    things = [own for own in project.resources if own.renewable and own.name not in roles]
+    return sorted(things, key=lambda own: -result.utilisation.get(own.name, 0))
+
+
 def _marks(result: ResultData, entries: list[Assignment]) -> list[str]:
     """What the lanes call each entry: its ID, or else its place in the user's list."""
     has_ids = any(entry.id for entry in entries)
-    places = {entry.name: place for place, entry in enumerate(result.schedule or (), 1)}
+    listed: Iterable[Activity | Assignment] = result.schedule or ()
+    listed = result.project.activities if result.project else listed
+    places = {own.name: place for place, own in enumerate(listed, 1)}
     return [entry.id or f"{'#' * has_ids}{places[entry.name]}" for entry in entries]
 
 
@@ -116,7 +127,7 @@ def _bars(axes: "Axes", entries: list[Assignment], marks: list[str] | None) -> N
     _rows(axes, [_label(entry, marks[row] if marks else None) for row, entry in enumerate(entries)])
     boxes, colours = [], []
     for row, entry in enumerate(entries):
-        layers = _layers(entry)
+        layers = layers_of(entry)
         height = 0.7 / (1 + max(layers, default=0))
         for (start, end), layer in zip(entry.segments, layers, strict=True):
             boxes.append((start, end, row - 0.35 + height * (layer + 0.5), height))
@@ -144,7 +155,7 @@ def _bars(axes: "Axes", entries: list[Assignment], marks: list[str] | None) -> N
         )
 
 
-def _layers(entry: Assignment) -> list[int]:
+def layers_of(entry: Assignment) -> list[int]:
     ends: list[int] = []
     layers = []
     for start, end in entry.segments:
@@ -174,7 +185,7 @@ def _lanes(
     pieces = [
         (row, (start, until, lane - 0.35 + 0.7 * (top + share / 2), 0.7 * share))
         for lane, person in enumerate(people)
-        for row, start, until, top, share in _stacked(shifts[person.name])
+        for row, start, until, top, share in stacked(shifts[person.name])
     ]
     colours = [_colour(row) for row, _ in pieces]
     _boxes(axes, [box for _, box in pieces], facecolors=colours, edgecolors="white", linewidths=0.5)
@@ -202,7 +213,7 @@ def _lanes(
         )
 
 
-def _stacked(shifts: list[tuple[int, Shift]]) -> Iterator[tuple[int, int, int, float, float]]:
+def stacked(shifts: list[tuple[int, Shift]]) -> Iterator[tuple[int, int, int, float, float]]:
     """One person's shifts as (row, start, end, shares above it, its share), none over another."""
     changes: defaultdict[int, list[int]] = defaultdict(list)
     for index, (_, shift) in enumerate(shifts):
@@ -222,10 +233,10 @@ def _stacked(shifts: list[tuple[int, Shift]]) -> Iterator[tuple[int, int, int, f
             yield shifts[index][0], since, time, above / WHOLE, shifts[index][1].share
 
 
-def _load(
-    axes: "Axes", project: Project, entries: list[Assignment], resource: Resource, end: int
-) -> None:
-    """What is used, under the line of what is there. What is away is hatched."""
+def load_steps(
+    project: Project, entries: Iterable[Assignment], resource: Resource, end: int
+) -> tuple[list[int], list[float]]:
+    """The times at which the use of a resource changes, and how much is used from each."""
     activities = {activity.name: activity for activity in project.activities}
     changes: defaultdict[int, float] = defaultdict(int, {0: 0, end: 0})
     for entry in entries:
@@ -234,9 +245,15 @@ def _load(
             changes[start] += demand
             changes[until] -= demand
     times = sorted(changes)
+    return times, [*accumulate(changes[t] for t in times)]
+
+
+def _load(
+    axes: "Axes", project: Project, entries: list[Assignment], resource: Resource, end: int
+) -> None:
+    """What is used, under the line of what is there. What is away is hatched."""
     axes.fill_between(
-        times,
-        [*accumulate(changes[t] for t in times)],
+        *load_steps(project, entries, resource, end),
         step="post",
         color=_COLOURS[0],
         alpha=0.75,

@@ -4,17 +4,20 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from splitplan.common.checks import choice
-from splitplan.common.text import aligned
 from splitplan.model.result import ResultData
+from splitplan.model.steps import Step
 
-from . import rows
+from . import insight, reading, words
 from .chart import chart
 from .frames import FRAMES
-from .page import fragment
+from .notebook import fragment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+#: Printing a result shows about so many rows of each table.
+_MOST_ROWS = 50
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -38,7 +41,31 @@ class Result(ResultData):
         project: The project as solved, after any `splitting=`. A result read from a file has
             neither this nor a history.
         period_minutes: The length of a period, if it is a part of a day.
+        split_budget: The most splits that were allowed. The status and the bound hold under it.
+        baseline: The old plan in this one's periods, so that its past is negative. Files lack it.
+        changes: A `Change` for each activity that differs from the baseline. None without one.
+        least_late: If there is no schedule that keeps the deadlines: the `Result` of a plan that
+            keeps all else, and misses those by as little in all as was found. Its own `project`
+            has later deadlines.
+        late_by: In such a plan: the periods by which each late activity is late, the latest first.
     """
+
+    def critical_chain(self, activity: str | None = None) -> list[Step]:
+        """The activities that lead to the end one after the other, each with what it waited for.
+
+        Args:
+            activity: The name of one whose end to explain instead. For a late plan the default is
+                the one that is most late.
+        """
+        return insight.insight(self, activity).chain
+
+    def slack(self) -> dict[str, int]:
+        """By activity: the periods by which it can be put off, with links and resources respected.
+
+        The end, deadlines and pins still hold, but later work may have to move too, and pass to
+        other people of its roles.
+        """
+        return insight.slack(self)
 
     def plot(self) -> "Figure":
         """The chart of the schedule, as a Matplotlib figure."""
@@ -54,15 +81,17 @@ class Result(ResultData):
         return FRAMES[choice(kind, "kind of table", FRAMES)](self)
 
     def __repr__(self) -> str:
-        return f"<Result {rows.headline(self)}>"
+        return f"<Result {words.headline(self)}>"
 
     def __str__(self) -> str:
-        if self.schedule is None:
-            return rows.summary(self)
-        table = rows.for_reading(rows.by_task(self))
-        if len(table) > 60:
-            table[51:] = [[f"... {len(table) - 51} more", *[""] * (len(table[0]) - 1)]]
-        return f"{rows.summary(self)}\n\n{aligned(table)}"
+        parts = [reading.paragraph(words.summary(self))]
+        if self.least_late is not None:
+            parts.append(str(self.least_late))
+        elif self.schedule is not None:
+            parts.append(reading.fitted(reading.tasks(self), _MOST_ROWS))
+        if self.changes:
+            parts.append(reading.fitted(reading.changes(self), _MOST_ROWS))
+        return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
         return fragment(self)

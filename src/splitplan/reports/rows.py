@@ -1,12 +1,12 @@
-"""A result in words and in rows, which every kind of output is made from."""
+"""A result in rows, as CSV files and workbooks hold it."""
 
 from datetime import date, datetime
 
-from splitplan.common.errors import counted
-from splitplan.model.hours import length_text
 from splitplan.model.result import ResultData
 from splitplan.model.schedule import GROUP_SEPARATOR, Assignment, Shift
-from splitplan.model.shares import share_text
+
+from . import words
+from .insight import Insight
 
 Cell = str | int | float | date | None
 #: A header, then rows.
@@ -17,38 +17,11 @@ _LATER = ("ID", "Group", "Start time", "End time", "Share")
 _NEITHER = (None, None)
 
 
-def headline(result: ResultData) -> str:
-    """The status and the main figures, in one line."""
-    if result.makespan is None:
-        return f"{result.status}: {result.reason}"
-    length = f"makespan {result.makespan}"
-    if result.end_time is not None and result.period_minutes:
-        periods = f"{counted(result.makespan, 'period')} of {length_text(result.period_minutes)}"
-        length = f"{periods}, ending on {result.end_time.date()} at {result.end_time:%H:%M}"
-    elif result.end_date is not None:
-        length = f"{counted(result.makespan, 'working day')}, ending on {result.end_date}"
-    splits = counted(result.splits, "split")
-    if isinstance(objective := result.stats.get("objective"), int | float):
-        # The status is about the user's own objective, and the makespan has no bound.
-        return f"{result.status}: objective {objective:.10g}, {length}, {splits}"
-    bound = f"lower bound {result.lower_bound}, gap {result.gap:.1%}"
-    return f"{result.status}: {length}, {bound}, {splits}"
-
-
-def summary(result: ResultData) -> str:
-    """The headline, with the engine, its time and the utilisation."""
-    lines = [headline(result), f"engine {result.engine}, {result.runtime:.2f} s"]
-    if result.utilisation:
-        shares = ", ".join(f"{name} {share:.0%}" for name, share in result.utilisation.items())
-        lines.append(f"utilisation: {shares}")
-    return "\n".join(lines)
-
-
 def in_time_order(result: ResultData) -> list[Assignment]:
     return sorted(result.schedule or (), key=lambda entry: (entry.start, entry.end))
 
 
-def _without_empty_columns(table: Table) -> Table:
+def without_empty_columns(table: Table) -> Table:
     kept = [
         (len(table) == 1 and col[0] not in _LATER) or any(c not in (None, "") for c in col[1:])
         for col in zip(*table, strict=True)
@@ -61,29 +34,40 @@ def _place(entry: Assignment) -> list[Cell]:
     return [entry.id, GROUP_SEPARATOR.join(entry.group)]
 
 
-def by_task(result: ResultData) -> Table:
+def by_task(result: ResultData, insight: Insight) -> Table:
     """A row for each activity."""
     table: Table = [
         ["Activity", "Mode", "Start", "End", "First day", "Last day", "Segments", "People", *_LATER]
     ]
+    unit = "hours" if result.period_minutes else "days" if result.end_date else "periods"
+    table[0] += ["Duration", "Unit", "Predecessors", "Slack", "Critical", "Late by"]
+    scale = result.period_minutes / 60 if result.period_minutes else 1
+    links = {a.name: a.predecessors for a in result.project.activities} if result.project else {}
+    critical = {step.activity for step in insight.chain}
     for entry in in_time_order(result):
-        segments = " ".join(f"[{start}, {end})" for start, end in entry.segments)
         days = [day for pair in entry.dates for day in pair]
         times = [time for pair in entry.times for time in pair]
         table.append(
             [
                 *(entry.name, entry.mode, entry.start, entry.end),
                 *(min(days, default=None), max(days, default=None)),
-                "milestone" if entry.start == entry.end else segments,
-                ", ".join(dict.fromkeys(map(_person, entry.people))),
+                segments_text(entry),
+                ", ".join(dict.fromkeys(map(words.person, entry.people))),
                 *(*_place(entry), min(times, default=None), max(times, default=None), None),
+                *(scale * words.work_periods(entry), unit),
+                "; ".join(words.link_text(result, link) for link in links.get(entry.name, ())),
+                scale * insight.slack[entry.name] if insight.slack else None,
+                "yes" if entry.name in critical else None,
+                scale * (result.late_by or {}).get(entry.name, 0) or None,
             ]
         )
-    return _without_empty_columns(table)
+    return without_empty_columns(table)
 
 
-def _person(shift: Shift) -> str:
-    return shift.person if shift.share == 1 else f"{shift.person} [{share_text(shift.share)}]"
+def segments_text(entry: Assignment) -> str:
+    if entry.start == entry.end:
+        return "milestone"
+    return " ".join(f"[{start}, {end})" for start, end in entry.segments)
 
 
 class _Shifts:
@@ -117,7 +101,7 @@ def by_person(result: ResultData) -> Table:
         [shift.person, cells.role(shift), entry.name, *cells.rest(shift, entry)]
         for shift, entry in shifts
     ]
-    return _without_empty_columns(table)
+    return without_empty_columns(table)
 
 
 def by_stretch(result: ResultData) -> Table:
@@ -132,7 +116,9 @@ def by_stretch(result: ResultData) -> Table:
                 pairs[index] if pairs else _NEITHER for pairs in (entry.dates, entry.times)
             )
             table.append([*own, None, None, *segment, *dates, *_place(entry), *times, None])
-    return _without_empty_columns(table)
+    if late_by := result.late_by:
+        table = [[*table[0], "Late by"], *([*row, late_by.get(str(row[0]))] for row in table[1:])]
+    return without_empty_columns(table)
 
 
 def as_text(table: Table) -> list[list[str]]:
@@ -143,15 +129,3 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, datetime):
         return cell.isoformat(" ", "minutes")
     return "" if cell is None else str(cell)
-
-
-def for_reading(table: Table) -> list[list[str]]:
-    """As text, with the ID and the group before the activity, and times in place of days."""
-    header = [str(title) for title in table[0]]
-    order = [title for title in header if title not in _LATER[:-1]]
-    at = order.index("Activity")
-    order[at:at] = [title for title in ("ID", "Group") if title in header]
-    if "Start time" in header:
-        timed = {"First day": "Start time", "Last day": "End time"}
-        order = [timed.get(title, title) for title in order]
-    return as_text([[row[header.index(title)] for title in order] for row in table])

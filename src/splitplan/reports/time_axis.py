@@ -1,10 +1,12 @@
 """The chart's time axis: periods, dates or clock times, whichever fits its length."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from splitplan.model import Calendar
 from splitplan.model.calendar import clock_times
+from splitplan.model.moments import Spelling
 
 #: Up to so many working days, each has a tick; and up to so many, a faint line.
 _TICKED_DAYS, _LINED_DAYS = 8, 60
@@ -22,8 +24,8 @@ def draw_time_axis(panels: Any, calendar: Calendar | None, end: int) -> None:
         last.xaxis.set_major_locator(MaxNLocator(15, integer=True, steps=[1, 2, 5, 10]))
         last.set_xlabel("period", fontsize=9)
     else:
-        ticks, lines = _ticks(calendar, end)
-        last.set_xticks([*ticks], [*ticks.values()])
+        labels, lines = ticks(calendar, end, _TICKED_DAYS, date.isoformat)
+        last.set_xticks([*labels], [*labels.values()])
         last.set_xticks(lines, minor=True)
         last.set_xlabel("working time" if calendar.period_minutes else "working days", fontsize=9)
     for axes in panels:
@@ -36,23 +38,27 @@ def draw_time_axis(panels: Any, calendar: Calendar | None, end: int) -> None:
     panels[0].tick_params(axis="x", labeltop=panels[0].get_ylim()[0] > 30)
 
 
-def _ticks(calendar: Calendar, end: int) -> tuple[dict[int, str], Sequence[int]]:
-    """The labels by period, and the periods with a faint line. A tick marks a period's start."""
+def ticks(
+    calendar: Calendar, end: int, most: int, spell: Spelling
+) -> tuple[dict[int, str], Sequence[int]]:
+    """Up to `most` dates as labels by period, and the periods with a faint line."""
     days = calendar.days(end)
     mornings = [t for t in range(end) if t == 0 or days[t] != days[t - 1]]
     if calendar.period_minutes and len(mornings) <= _CLOCK_DAYS:
         step, labels = -(-end // 12), {}
         for morning, evening in zip(mornings, [*mornings[1:], end], strict=True):
             for t in range(morning, max(morning + 1, evening - step // 2), step):
-                labels[t] = f"{clock_times(calendar, t)[0]:%H:%M}" + f"\n{days[t]}" * (t == morning)
+                labels[t] = f"{clock_times(calendar, t)[0]:%H:%M}" + f"\n{spell(days[t])}" * (
+                    t == morning
+                )
         return labels, range(end + 1) if end <= 100 else mornings
-    ticks = mornings
-    if len(mornings) > _TICKED_DAYS:
-        ticks = [
-            t for t in ticks if not t or days[t].isocalendar()[:2] != days[t - 1].isocalendar()[:2]
+    times = mornings
+    if len(mornings) > most:
+        times = [
+            t for t in times if not t or days[t].isocalendar()[:2] != days[t - 1].isocalendar()[:2]
         ]
-    ticks = ticks[:: -(-len(ticks) // _TICKED_DAYS)]
-    if len(ticks) > 1 and ticks[1] < end / 12:
-        del ticks[0]
+    times = times[:: -(-len(times) // most)]
+    if len(times) > 1 and times[1] < end / 12:
+        del times[0]
     lines = [*mornings, end] if len(mornings) <= _LINED_DAYS else []
-    return {t: days[t].isoformat() for t in ticks}, lines
+    return {t: spell(days[t]) for t in times}, lines

@@ -1,13 +1,13 @@
 """Runs the `list` helper for decode() and repair(). Importing this loads the compiler."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from splitplan.arrays.activity_list import ANY, ActivityList
 from splitplan.arrays.features import Traits
 from splitplan.arrays.instance import leading_modes, per_activity, with_modes
-from splitplan.common.compiler import Array
 from splitplan.common.errors import InputError, listing
 from splitplan.engine.context import new_context
 from splitplan.engine.incumbent import Snapshot
@@ -24,6 +24,8 @@ from splitplan.verifier.rules import violations
 from .completion import completed
 from .startup import make_ready
 
+_Value = TypeVar("_Value")
+
 
 class ListScheduler:
     """A project, lowered with all of its modes, on which activity lists are scheduled."""
@@ -37,15 +39,9 @@ class ListScheduler:
         except NoModeError as error:
             raise InputError(f"the project has no schedule: {error}") from None
 
-    def rows(self, user_modes: list[int]) -> Array:
-        """Each activity's mode as a row of the instance. ANY if it is ANY, or can never run."""
-        modes = self.prepared.instance.modes
-        rows = np.flatnonzero(
-            modes["user_mode"] == np.array(user_modes, np.int64)[modes["activity"]]
-        )
-        found = np.full(len(user_modes), ANY)
-        found[modes["activity"][rows]] = rows
-        return found
+    def padded(self, values: list[_Value], filler: _Value) -> list[_Value]:
+        """A value for each open activity, and then `filler` for each anchor of a pin."""
+        return values + [filler] * (len(self.prepared.instance.activities) - len(values))
 
     def attempt(self, activity_list: ActivityList, prepared: Prepared | None = None) -> Snapshot:
         """The outcome of one pass: a verified schedule, one that is late, or nothing."""
@@ -56,7 +52,7 @@ class ListScheduler:
 
     def decode(self, ranks: list[int], user_modes: list[int]) -> Schedule:
         """The schedule of an activity list, in exactly the modes that are not ANY."""
-        prepared = self._restricted_to(user_modes)
+        prepared, ranks = self._restricted_to(self.padded(user_modes, 0)), self.padded(ranks, -1)
         anything = np.full(len(ranks), ANY)
         best = self.attempt(ActivityList(np.array(ranks), anything, anything, anything), prepared)
         if best.schedule is not None:
@@ -74,13 +70,13 @@ class ListScheduler:
 
     def _restricted_to(self, user_modes: list[int]) -> Prepared:
         """The project without the other modes of those activities, and of their groups."""
-        prepared, rows = self.prepared, self.rows(user_modes)
-        instance, activities = prepared.instance, prepared.project.activities
+        prepared, rows = self.prepared, self.prepared.rows_of(user_modes)
+        instance, activities = prepared.instance, prepared.pools.project.activities
         is_given = np.array(user_modes) != ANY
         for index in np.flatnonzero(is_given & (rows == ANY)):
             raise InputError(
                 f'"{activities[index].name}" can never run in mode {user_modes[index]}: it, or '
-                "its mode group, then needs more of a resource than there is."
+                "its mode group, has a fixed mode or then needs more of a resource than there is."
             )
         owner, leading = instance.modes["activity"], leading_modes(instance)
         is_other = is_given[owner] & (rows[owner] != np.arange(len(owner)))

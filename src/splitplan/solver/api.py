@@ -2,18 +2,19 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
 
 from splitplan.common.checks import record
 from splitplan.common.errors import EngineWarning, InputWarning
 from splitplan.model import Project, Splitting
 from splitplan.model.result import Progress
+from splitplan.model.schedule import Schedule
 from splitplan.reports.result import Result
 from splitplan.verifier.rules import violations
 
 from .request import Request, as_solved, checked_request
-from .slips import idle_limits, idle_people, part_days
+from .slips import slips
 from .warm_starts import ScheduleLike, period_fault, schedule_in
 
 
@@ -31,6 +32,8 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     tidy: bool = True,
     assist: bool = True,
+    baseline: ScheduleLike | None = None,
+    split_budget: int | None = None,
 ) -> Result:
     """Find the shortest schedule, and prove how good it is.
 
@@ -57,6 +60,11 @@ def solve(
         tidy: Whether to end with a pass that removes needless splits and waiting.
         assist: False runs this engine alone, with no automatic warm start, helper's bound,
             fallback or last pass. A `warm_start` that you give is still used.
+        baseline: An old plan, in any form that `verify` takes. Among the shortest schedules, the
+            result is the one that changes it least, and its `changes` say how. With `gap`, it may
+            be so much longer to change less. Started work keeps the old plan's mode and people.
+        split_budget: The most splits in all activities together. "auto", "cpsat", "milp" and
+            "search" take it. The status and the bound are then those under this limit.
 
     Returns:
         A `Result`. A project without a schedule is no error. See its `status` and `reason`.
@@ -78,14 +86,20 @@ def solve(
         callback=callback,
         tidy=tidy,
         assist=assist,
+        baseline=baseline,
+        split_budget=split_budget,
     )
     result, messages = run_quietly(request)
-    slips = [*idle_limits(project)] if splitting is None else []
-    for message in (*slips, *part_days(project), *idle_people(project, result.schedule)):
-        warnings.warn(message, InputWarning, stacklevel=2)
-    for message in messages:
-        warnings.warn(message, EngineWarning, stacklevel=2)
+    give_warnings(request, result.schedule, messages)
     return result
+
+
+def give_warnings(request: Request, schedule: Schedule | None, of_engines: Iterable[str]) -> None:
+    """Those of the input too. They point at whoever called this function's caller."""
+    for message in slips(request, schedule):
+        warnings.warn(message, InputWarning, stacklevel=3)
+    for message in of_engines:
+        warnings.warn(message, EngineWarning, stacklevel=3)
 
 
 def request_from(project: Project, arguments: Mapping[str, Any]) -> Request:

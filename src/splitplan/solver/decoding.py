@@ -9,6 +9,7 @@ from splitplan.common.checks import items, shown, whole
 from splitplan.common.errors import InputError, listing, located, suggest
 from splitplan.model import Activity, Project
 from splitplan.model.schedule import Schedule
+from splitplan.model.work_left import work_left
 
 from .request import as_solved
 
@@ -32,6 +33,7 @@ def decode(
     Args:
         project: The `Project`.
         order: Each activity once: its name, itself, or its index in `project.activities`.
+            Done and inactive ones may be left out.
         modes: The index of the mode of some or all activities, by name. A list has one for each
             of `project.activities`, in that order. Any other activity takes the mode in which it
             ends first, as far as the budgets and its mode group allow.
@@ -54,14 +56,15 @@ def decode(
     global _last
     project = as_solved(project, None)
     positions = {activity.name: index for index, activity in enumerate(project.activities)}
+    planned = {own.name: positions[own.name] for own in work_left(project).activities}
     with located("order"):
-        ranks = _ranks(positions, order)
+        ranks = _ranks(positions, planned, order)
     with located("modes"):
         user_modes = _user_modes(project, positions, modes)
     scheduler = _last
     if scheduler is None or scheduler.prepared.project is not project:
         scheduler = _last = ListScheduler(project)
-    return scheduler.decode(ranks, user_modes)
+    return scheduler.decode(ranks, [user_modes[index] for index in planned.values()])
 
 
 def _position(positions: Mapping[str, int], activity: object) -> int:
@@ -73,15 +76,18 @@ def _position(positions: Mapping[str, int], activity: object) -> int:
     return positions[name]
 
 
-def _ranks(positions: Mapping[str, int], order: Iterable[object]) -> list[int]:
-    """Each activity's place in the order."""
+def _ranks(
+    positions: Mapping[str, int], planned: Mapping[str, int], order: Iterable[object]
+) -> list[int]:
+    """The place in the order of each activity that is `planned`."""
     listed = [_position(positions, own) for own in items(order, "it")]
     counts = Counter(listed)
     if twice := [name for name, index in positions.items() if counts[index] > 1]:
         raise InputError(f"it has {listing(twice)} more than once.")
-    if missing := [name for name, index in positions.items() if not counts[index]]:
+    if missing := [name for name, index in planned.items() if not counts[index]]:
         raise InputError(f"it lacks {listing(missing)}. List every activity.")
-    return sorted(range(len(listed)), key=listed.__getitem__)
+    places = {index: place for place, index in enumerate(listed)}
+    return [places[index] for index in planned.values()]
 
 
 def _user_modes(

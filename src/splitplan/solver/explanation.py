@@ -1,11 +1,11 @@
 """Says why a solve has no schedule.
 
-For an infeasible project that is a few deadlines and budgets that cannot hold together. They
-are found by a deletion filter: drop some of them, and leave them out if the rest is still
+For an infeasible project that is a few deadlines, pins and budgets that cannot hold together.
+They are found by a deletion filter: drop some of them, and leave them out if the rest is still
 proved infeasible. Whenever the time runs out, the set in hand is a true conflict.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,18 +13,19 @@ import numpy as np
 
 from splitplan.arrays.instance import horizon_of, per_activity
 from splitplan.common import limits
-from splitplan.common.errors import counted, listing
 from splitplan.engine.context import EngineContext, new_context
 from splitplan.engine.declaration import Engine
 from splitplan.engine.registry import FEASIBILITY_CHECK, QUICK_HEURISTIC, ROOT_BOUNDS, START_SEARCH
 from splitplan.engine.stop import Stop
 from splitplan.lowering.prepare import prepare
 from splitplan.lowering.prepared import Prepared
-from splitplan.lowering.runnable import weekly_obstacle
-from splitplan.model import Project
-from splitplan.model.schedule import Schedule
-from splitplan.verifier.rules import violations
+from splitplan.lowering.runnable import NoModeError, weekly_obstacle
+from splitplan.model import Calendar, Project
+from splitplan.model.moments import time_text
+from splitplan.model.progress import carries_on
+from splitplan.model.work_left import work_left
 
+from .request import Request
 from .rounds import Relaxed
 
 #: Engines to run in turn, with their options.
@@ -32,11 +33,14 @@ _Steps = dict[str, dict[str, Any]]
 
 
 class _Limit(NamedTuple):
-    """A deadline, by its activity's name, or a budget."""
+    """A rule that may be part of a conflict, with the name of its activity or budget."""
 
-    is_deadline: bool
+    kind: str
     name: str
     value: int
+
+
+_DEADLINE, _PIN, _CARRYING_ON, _BUDGET, _SPLITS = "deadline", "pin", "started", "budget", "splits"
 
 
 def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> str:
@@ -44,10 +48,14 @@ def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> st
     if interrupted:
         return "the solve was interrupted before it found a schedule."
     prepared, instance = context.incumbent.prepared, context.instance
-    if obstacle := weekly_obstacle(prepared.project, prepared.rows, instance):
+    if obstacle := weekly_obstacle(prepared.pools.project, prepared.rows, instance):
         return f"no schedule was found. In an ordinary week {obstacle}"
     if context.best.late is not None:
-        found = "no schedule was found that keeps the deadlines"
+        kinds = {limit.kind for limit in _limits(work_left(prepared.project))}
+        kept = ["the deadlines"] * (_DEADLINE in kinds)
+        kept += ["the pinned starts"] * bool(kinds & {_PIN, _CARRYING_ON})
+        kept += ["the split budget"] * (prepared.split_budget is not None)
+        found = f"no schedule was found that keeps {' and '.join(kept)}"
     elif not prepared.horizon_is_valid:
         return f"no schedule was found within the limit of {horizon_of(instance):,} periods."
     elif len(instance.budget):
@@ -59,39 +67,45 @@ def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> st
     return f"{found}, nor a proof that there is none. {advice}"
 
 
-def why_infeasible(context: EngineContext, thorough: bool) -> str:
+def why_infeasible(context: EngineContext, request: Request) -> str:
     """The reason, made as sharp as the context's stop allows.
 
-    Unless `thorough`, only the quick heuristic and the root bounds are used for that, and without
-    the context's `assist` nothing is.
+    For a heuristic engine, only the quick heuristic and the root bounds are used for that, and
+    without the context's `assist` nothing is.
     """
-    project, rows = context.incumbent.prepared.project, context.incumbent.prepared.rows
-    if reason := _overdrawn_budget(context) or weekly_obstacle(project, rows, context.instance):
+    prepared, project = context.incumbent.prepared, work_left(request.project)
+    obstacle = weekly_obstacle(prepared.pools.project, prepared.rows, context.instance)
+    if reason := _overdrawn_budget(context) or obstacle:
         return reason
-    deadlines = [
-        _Limit(True, a.name, a.deadline) for a in project.activities if a.deadline is not None
-    ]
-    budgets = [_Limit(False, r.name, r.capacity) for r in project.resources if not r.renewable]
-    if not context.assist:
-        return _describe(deadlines + budgets)
-    steps: _Steps = {QUICK_HEURISTIC: {}, ROOT_BOUNDS: {}}
-    if thorough:
-        steps |= {
-            START_SEARCH: {"schedules": 500 * len(project.activities) + 1},
-            FEASIBILITY_CHECK: {},
-        }
-    late = _least_late(context, steps) if deadlines else None
-    conflict = _narrow(context, steps, deadlines + budgets)
-    reason = _describe(conflict)
-    if late is not None and any(limit.is_deadline for limit in conflict):
-        reason += " " + _lateness(late, deadlines)
-    return reason
+    conflict = [*_limits(project)]
+    if request.split_budget is not None:
+        conflict.append(_Limit(_SPLITS, "", request.split_budget))
+    if context.assist:
+        steps: _Steps = {QUICK_HEURISTIC: {}, ROOT_BOUNDS: {}}
+        if request.engine.exact:
+            steps |= {
+                START_SEARCH: {"schedules": 500 * len(project.activities) + 1},
+                FEASIBILITY_CHECK: {},
+            }
+        conflict = _narrow(context, steps, conflict)
+    return _describe(project.calendar, conflict)
+
+
+def _limits(project: Project) -> Iterator[_Limit]:
+    for activity in project.activities:
+        if activity.deadline is not None:
+            yield _Limit(_DEADLINE, activity.name, activity.deadline)
+        if activity.fixed_start is not None:
+            yield _Limit(_PIN, activity.name, activity.fixed_start)
+        if carries_on(activity, project.splitting_of(activity)):
+            yield _Limit(_CARRYING_ON, activity.name, 0)
+    yield from (_Limit(_BUDGET, r.name, r.capacity) for r in project.resources if not r.renewable)
 
 
 def _overdrawn_budget(context: EngineContext) -> str | None:
     prepared = context.incumbent.prepared
     needs = per_activity(prepared.unreduced, np.minimum, prepared.unreduced.cost).sum(axis=0)
-    budgets = [resource for resource in prepared.project.resources if not resource.renewable]
+    budgets = [resource for resource in prepared.pools.project.resources if not resource.renewable]
     for budget, need in zip(budgets, needs, strict=True):
         if need > budget.capacity:
             return (
@@ -99,21 +113,6 @@ def _overdrawn_budget(context: EngineContext) -> str | None:
                 f"{need}. Raise it, or add cheaper modes."
             )
     return None
-
-
-def _least_late(context: EngineContext, steps: _Steps) -> Schedule | None:
-    """The best schedule that the heuristics find which keeps all but the deadlines."""
-    prepared = context.incumbent.prepared
-    with context.stop.within(min(1.0, max(0.05, context.stop.remaining / 4))) as stop:
-        attempt = _trial(context, prepared, stop, gap=0.0)
-        heuristic = START_SEARCH if START_SEARCH in steps else QUICK_HEURISTIC
-        attempt.delegate(heuristic, **steps[heuristic])
-    context.notes.warnings += attempt.notes.warnings
-    if attempt.best.late is None:
-        return None
-    schedule = prepared.schedule_of(attempt.best.late)
-    budgets = [_Limit(False, r.name, r.capacity) for r in prepared.project.resources]
-    return None if violations(_only(prepared.project, budgets), schedule) else schedule
 
 
 def _narrow(context: EngineContext, steps: _Steps, conflict: list[_Limit]) -> list[_Limit]:
@@ -132,7 +131,12 @@ def _narrow(context: EngineContext, steps: _Steps, conflict: list[_Limit]) -> li
 
 
 def _is_infeasible(context: EngineContext, steps: _Steps, kept: Sequence[_Limit]) -> bool:
-    prepared = prepare(_only(context.incumbent.prepared.project, kept))
+    splits = next((limit.value for limit in kept if limit.kind == _SPLITS), None)
+    project = _only(work_left(context.incumbent.prepared.project), kept)
+    try:
+        prepared = prepare(project, split_budget=splits)
+    except NoModeError:
+        return True
     with context.stop.within(context.stop.remaining / 4) as stop:
         # A gap of 1 is met by any schedule.
         trial = _trial(context, prepared, stop, gap=1.0)
@@ -152,36 +156,46 @@ def _trial(context: EngineContext, prepared: Prepared, stop: Stop, gap: float) -
 
 
 def _only(project: Project, kept: Sequence[_Limit]) -> Project:
-    """The project with no deadline or budget but these."""
-    names = {(limit.is_deadline, limit.name) for limit in kept}
-    activities = tuple(
-        a if a.deadline is None or (True, a.name) in names else replace(a, deadline=None)
-        for a in project.activities
-    )
+    """The project with none of its limits but these."""
+    dropped = {(own.kind, own.name) for own in _limits(project)} - {own[:2] for own in kept}
+    lifts: dict[str, dict[str, Any]] = {
+        _DEADLINE: {"deadline": None},
+        _PIN: {"fixed_start": None},
+        _CARRYING_ON: {"splitting": "free", "max_splits": None, "min_chunk": 1, "restart": 0},
+    }
+    activities = []
+    for activity in project.activities:
+        for kind, lift in lifts.items():
+            activity = replace(activity, **lift) if (kind, activity.name) in dropped else activity
+        activities.append(activity)
     resources = tuple(
-        r if r.renewable or (False, r.name) in names else replace(r, capacity=limits.BUDGET)
+        replace(r, capacity=limits.BUDGET) if (_BUDGET, r.name) in dropped else r
         for r in project.resources
     )
-    return replace(project, activities=activities, resources=resources)
+    return replace(project, activities=tuple(activities), resources=resources)
 
 
-def _describe(conflict: Sequence[_Limit]) -> str:
-    named = [
-        f'the deadline of "{name}" ({value})' if is_deadline else f'budget "{name}" ({value})'
-        for is_deadline, name, value in conflict
-    ]
+def _describe(calendar: Calendar | None, conflict: Sequence[_Limit]) -> str:
+    named = [_name(calendar, limit) for limit in conflict]
     if not named:
         return "no choice of modes fits both the mode groups and the days off."
-    if len(named) == 1:
-        return f"{named[0]} cannot be kept."
     if len(named) > 20:
         named[19:] = [f"{len(named) - 19} more"]
-    return f"{', '.join(named[:-1])} and {named[-1]} cannot be kept together."
+    reason = f"{named[0]} cannot be kept."
+    if len(named) > 1:
+        reason = f"{', '.join(named[:-1])} and {named[-1]} cannot be kept together."
+    if any(limit.kind == _CARRYING_ON for limit in conflict):
+        reason += ' Started work may wait only if its splitting is "free".'
+    return reason
 
 
-def _lateness(schedule: Schedule, deadlines: Sequence[_Limit]) -> str:
-    missed = {name: schedule[name].end - due for _, name, due in deadlines}
-    late = sorted((name for name in missed if missed[name] > 0), key=lambda name: -missed[name])
-    ends = ", ".join(f'"{name}" {counted(missed[name], "period")} late' for name in late[:5])
-    rest = f", and is also late with {listing(late[5:], most=3)}" if late[5:] else ""
-    return f"The best schedule found ends {ends}{rest}."
+def _name(calendar: Calendar | None, limit: _Limit) -> str:
+    kind, name, value = limit
+    if kind in (_DEADLINE, _PIN):
+        when = time_text(calendar, value, kind == _DEADLINE)
+        if calendar is not None and (kind, value) == (_DEADLINE, 0):
+            when = "before the first day"
+        return f'the {"deadline" if kind == _DEADLINE else "fixed start"} of "{name}" ({when})'
+    if kind == _CARRYING_ON:
+        return f'the unbroken work on "{name}"'
+    return f'budget "{name}" ({value})' if kind == _BUDGET else f"the split budget ({value})"

@@ -36,8 +36,8 @@ def solve_many(
         scheduler: The address of a Dask scheduler to run on instead.
         jobs: The number of solves at a time. By default as many as there are cores for.
         progress: Called with the number done and the number in all.
-        arguments: Any keyword arguments of `solve`, except a `callback` or a schedule to start
-            from. `workers` is 1 by default.
+        arguments: Any keyword arguments of `solve`, except a `callback`, a `baseline` or a
+            schedule to start from. `workers` is 1 by default.
 
     Returns:
         A `Result` for each project, in the order given. One that is refused, whose worker dies or
@@ -45,6 +45,7 @@ def solve_many(
         `stats["error"]`.
     """
     is_schedule = not isinstance(arguments.get("warm_start"), str | bool | None)
+    is_schedule |= arguments.get("baseline") is not None
     if arguments.get("callback") is not None or is_schedule:
         raise InputError("solve_many takes no callback and no schedule to start from.")
     arguments["workers"] = arguments.get("workers") if arguments.get("workers") is not None else 1

@@ -8,6 +8,7 @@ from splitplan.arrays.instance import horizon_of
 from splitplan.engine.context import EngineContext
 from splitplan.engine.declaration import Engine
 from splitplan.engine.registry import (
+    FEASIBILITY_CHECK,
     LIST_SCHEDULING,
     QUICK_HEURISTIC,
     REPACK,
@@ -20,8 +21,10 @@ from splitplan.engine.stop import Stop
 from splitplan.lowering.prepared import Prepared
 from splitplan.model.schedule import Schedule
 
+from .nearness import helpers
 from .request import Request
 from .rounds import solve_in_rounds
+from .split_budgets import solve_without_budget, start_unsplit
 from .warm_starts import NamedStart
 
 
@@ -69,6 +72,10 @@ def parts(request: Request) -> list[tuple[str, Mapping[str, Any]]]:
         names += [TIDY, REPACK] if engine.repacks else [TIDY]
     if request.traits.needs_matching:
         names.append(LIST_SCHEDULING)
+    if request.baseline is not None:
+        names += helpers(request.traits.activities, engine.exact)
+    if request.split_budget is not None and engine.repacks and request.assist:
+        names += [TIDY, REPACK, *[FEASIBILITY_CHECK] * engine.exact]
     chosen = [(name, find(name).defaults()) for name in names] + [(engine.name, request.settings)]
     if isinstance(request.start, NamedStart):
         chosen.append((request.start.engine.name, request.start.settings))
@@ -78,11 +85,11 @@ def parts(request: Request) -> list[tuple[str, Mapping[str, Any]]]:
 def search(context: EngineContext, request: Request) -> None:
     """Find schedules and bounds, until the context's stop or until nothing is left to prove."""
     if context.matching is None:
-        _search(context, request, _staffing_reserve(context, context.stop.remaining))
+        _search(context, request, staffing_reserve(context, context.stop.remaining))
         return
     later = replace(request, start=None)
     reserve = _SHARES.rounds_reserve * min(context.stop.remaining, _SHARES.rounds_reserve_of)
-    reserve += _staffing_reserve(context, context.stop.remaining)
+    reserve += staffing_reserve(context, context.stop.remaining)
     with context.stop.within(max(0.0, context.stop.remaining - reserve)) as stop:
         solve_in_rounds(
             replace(context, stop=stop),
@@ -91,12 +98,19 @@ def search(context: EngineContext, request: Request) -> None:
         )
 
 
-def _search(context: EngineContext, request: Request, staffing_reserve: float) -> None:
+def _search(context: EngineContext, request: Request, for_staffing: float) -> None:
     engine, seconds = request.engine, context.stop.remaining
     _take_start(context, request, seconds)
+    if request.known_bound:
+        replace(context, name=ROOT_BOUNDS).raise_bound(request.known_bound)
     needs_start = request.automatic_start and context.best.solution is None
     if needs_start:
-        context.delegate(QUICK_HEURISTIC)
+        _quick_start(context)
+    if context.split_budget is not None and engine.repacks and request.assist:
+        start_unsplit(context)
+        if not request.known_bound:
+            plain = replace(request, start=None)
+            solve_without_budget(context, lambda own: _search(own, plain, 0.0))
     if request.assist:
         context.delegate(ROOT_BOUNDS, _SHARES.root_bounds * seconds)
     if needs_start and engine.start_effort and not context.best.settled:
@@ -108,14 +122,21 @@ def _search(context: EngineContext, request: Request, staffing_reserve: float) -
         reserve = min(_SHARES.reserve * seconds, _SHARES.last_pass_seconds) * request.assist
         # The last offer and the last pass each end with a verification.
         reserve += 2 * context.incumbent.verify_seconds
-        reserve += staffing_reserve
+        reserve += for_staffing
         left = max(0.0, context.stop.remaining - reserve)
         # Exact engines call solver libraries. Heuristics are waited for: their schedule is needed.
         run = context.delegate_or_abandon if engine.exact else context.delegate
         run(engine.name, left, **request.settings)
     best = context.best
-    if request.falls_back and best.solution is None and best.late is None and not best.infeasible:
-        context.delegate(QUICK_HEURISTIC)
+    is_late = best.late is not None and context.split_budget is None
+    if request.falls_back and best.solution is None and not is_late and not best.infeasible:
+        _quick_start(context)
+
+
+def _quick_start(context: EngineContext) -> None:
+    context.delegate(QUICK_HEURISTIC)
+    if context.split_budget is not None:
+        start_unsplit(context)
 
 
 def start_schedules(engine: Engine, activities: int) -> int:
@@ -140,7 +161,7 @@ def _take_start(context: EngineContext, request: Request, time_limit: float) -> 
             context.notes.warnings.append(f'"{start.engine.name}" found no schedule to start from.')
 
 
-def _staffing_reserve(context: EngineContext, time_limit: float) -> float:
+def staffing_reserve(context: EngineContext, time_limit: float) -> float:
     prepared = context.incumbent.prepared
     needed = prepared.seconds_to_complete()
     if not prepared.pools.are_plain:
@@ -160,7 +181,7 @@ def last_pass(context: EngineContext, engine: Engine, overall: Stop, limit: Stop
     """Remove needless splits and waiting. That is bounded work, and may run just past `limit`."""
     grace = _SHARES.last_pass * (limit.end - limit.began)
     grace = min(max(_SHARES.least_last_pass_seconds, grace), _SHARES.last_pass_seconds)
-    left = limit.remaining - _staffing_reserve(context, limit.end - limit.began)
+    left = limit.remaining - staffing_reserve(context, limit.end - limit.began)
     ran_out_of_time = left < 2 * grace
     with overall.within(max(left, grace)) as stop:
         context = replace(context, stop=stop)

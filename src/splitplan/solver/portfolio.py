@@ -52,7 +52,8 @@ def run(context: EngineContext) -> None:
         context.delegate("search", seconds, schedules=_TUNING.opening_effort * size**2 + 1)
     if context.best.settled or context.stop.reached:
         return
-    context.get_ready(_PROVERS)
+    if context.split_budget is None:
+        context.get_ready(_PROVERS)
     context = replace(context, memory=Memory())  # What the provers keep is freed with them.
     turns = Turns(context, Method("search", 1.0, is_shared=True), _methods(context))
     try:
@@ -73,6 +74,9 @@ def _share_of_choice(instance: Instance) -> float:
 
 def _methods(context: EngineContext) -> list[Method]:
     """Those that are quick where they help at all come first."""
+    if context.split_budget is not None:
+        # The others know no such budget, and have had their time without it.
+        return [Method("prove", 1.0), Method("improve", 0.5, is_shared=True)]
     choice = _share_of_choice(context.instance)
 
     def weight(rigid: float, free: float) -> float:

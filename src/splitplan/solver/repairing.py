@@ -11,6 +11,7 @@ from splitplan.common import limits
 from splitplan.common.checks import label, real, shown
 from splitplan.common.errors import InputError, InputWarning, listing, located, suggest
 from splitplan.model import Project
+from splitplan.model.progress import is_open
 from splitplan.model.schedule import Schedule
 
 from .api import solve
@@ -60,6 +61,8 @@ def repair(
     else:
         schedule = _old_schedule(given)
         starts = {entry.name: max(0, entry.start) for entry in schedule if entry.segments}
+        closed = {activity.name for activity in project.activities if not is_open(activity)}
+        schedule = Schedule(e for e in schedule if e.name not in closed) if closed else schedule
         known = Old(schedule, starts, {entry.name: entry.mode for entry in schedule})
     _note_strangers(project, known.starts)
     if (found := nearest_schedule(project, known)) is not None:

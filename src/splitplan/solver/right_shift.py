@@ -17,6 +17,7 @@ from splitplan.arrays.activity_list import ANY, ActivityList, Aims
 from splitplan.arrays.instance import NEVER, Instance, per_activity
 from splitplan.arrays.solution import Solution, solution_of
 from splitplan.common.compiler import Array
+from splitplan.lowering.pins import unpinned
 from splitplan.model import Project
 from splitplan.model.schedule import Schedule
 from splitplan.verifier.rules import placed_by_own_rules, violations
@@ -35,18 +36,23 @@ class Old(NamedTuple):
 
 def nearest_schedule(project: Project, old: Old) -> Schedule | None:
     """A verified schedule near the old one, or None if no list has given one."""
-    schedule, names = old.schedule, [activity.name for activity in project.activities]
+    pins = unpinned(project)
+    schedule, names = old.schedule, [own.name for own in pins.plain.activities]
     if any(entry.people for entry in schedule) and not violations(project, schedule):
         return schedule  # With the people that it names.
     times = np.array([old.starts.get(name, NEVER) for name in names], np.float64)
+    held = {link.activity for link in pins.anchors.values()}
+    for index, activity in enumerate(pins.activities if held else ()):
+        if activity.name in held:  # It goes before whatever else was to start then.
+            times[index] = activity.release - 0.25
     aims = Aims(
         starts=np.where(times < NEVER, np.floor(times + 0.5), ANY).astype(np.int64),
         finishes=np.array([schedule[n].end if n in schedule else ANY for n in names], np.int64),
     )
     scheduler = ListScheduler(project, int(np.max(aims, initial=0)))
     instance = scheduler.prepared.instance
-    modes = scheduler.rows([old.modes.get(name, ANY) for name in names])
-    earlier = _keepable(project, schedule, modes)
+    modes = scheduler.prepared.rows_of([old.modes.get(name, ANY) for name in names])
+    earlier = _keepable(project, names, schedule, modes)
 
     def distance(solution: Solution) -> int:
         offsets = np.abs(np.array([solution.start, solution.finish]) - aims)
@@ -67,13 +73,13 @@ def nearest_schedule(project: Project, old: Old) -> Schedule | None:
     return None
 
 
-def _keepable(project: Project, old: Schedule, modes: Array) -> Solution:
+def _keepable(project: Project, names: list[str], old: Schedule, modes: Array) -> Solution:
     """The old periods of the activities that break no rule by themselves."""
     sound = placed_by_own_rules(project, old)
     rows = []
-    for activity, mode in zip(project.activities, modes.tolist(), strict=True):
-        if activity.name in sound and mode != ANY:
-            entry = old[activity.name]
+    for name, mode in zip(names, modes.tolist(), strict=True):
+        if name in sound and mode != ANY:
+            entry = old[name]
             rows.append((mode, entry.start, [t for own in entry.segments for t in range(*own)]))
         else:
             rows.append((ANY, 0, []))

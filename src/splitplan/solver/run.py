@@ -5,27 +5,37 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 
+from splitplan.common import limits
 from splitplan.engine.context import EngineContext, new_context
 from splitplan.engine.notes import Notes
 from splitplan.engine.registry import find
 from splitplan.engine.stop import Stop
 from splitplan.engine.threads import supervise
 from splitplan.lowering.prepare import prepare
+from splitplan.lowering.prepared import Prepared
 from splitplan.lowering.runnable import NoModeError
 from splitplan.model.calendar import period_minutes_of
+from splitplan.model.changes import changes_since
 from splitplan.model.result import Progress, Status, utilisation
+from splitplan.model.schedule import Schedule
 from splitplan.reports.result import Result
 
 from . import pipeline
 from .accounts import account_for_files, credits
 from .completion import completed
 from .explanation import why_infeasible, why_unknown
-from .request import Request
+from .lateness import LatePlan, deadlines_of, late_by, lateness_text, least_late, with_deadlines
+from .nearness import Nearest
+from .replanning import replan, with_old_people
+from .request import Request, follow_up
 from .startup import make_ready
 
 #: Once a solve should have ended, a callback may take this long over the improvements that it has
 #: yet to see. After that it gets only the latest.
 _LATE_CALLBACK_SECONDS = 0.1
+#: Where deadlines cannot be kept, each of three steps has up to this share of the time limit: the
+#: reason, the least lateness, and the shortest plan that is no later.
+_LATE_PLAN_SHARE = 0.3
 
 
 def run(request: Request) -> tuple[Result, list[str]]:
@@ -35,7 +45,32 @@ def run(request: Request) -> tuple[Result, list[str]]:
     interrupted = supervise(solve.work, solve.overall, solve.watch)
     result, notes = solve.result(interrupted), solve.context.notes if solve.context else Notes()
     messages = [*notes.warnings, *account_for_files(request, notes, result)]
+    if solve.late_plan is not None:
+        result, more = _with_late_plan(request, result, solve.late_plan, interrupted)
+        messages += more
     return result, list(dict.fromkeys(messages))
+
+
+def _with_late_plan(
+    request: Request, result: Result, late: LatePlan, interrupted: bool
+) -> tuple[Result, list[str]]:
+    """The plan becomes as short as it can be, with no activity later past its deadline."""
+    missed = late_by(request.project, late.schedule)
+    project = with_deadlines(request.project, {name: late.schedule[name].end for name in missed})
+    left = 0.0 if interrupted else max(0.0, request.time_limit - result.runtime)
+    seconds = min(left, _LATE_PLAN_SHARE * request.time_limit)
+    plan, messages = run(follow_up(request, project, start=late.schedule, time_limit=seconds))
+    assert plan.schedule is not None
+    runtime = round(result.runtime + plan.runtime, 4)
+    if not (missed := late_by(request.project, plan.schedule)):
+        # The search for a late plan has come upon one that is not. It had the same deadlines, or
+        # later ones, so its bound holds too.
+        return replace(
+            plan, project=request.project, engine=result.engine, runtime=runtime
+        ), messages
+    plan = replace(plan, late_by=missed, stats={**plan.stats, "least_lateness": late.is_least})
+    reason = f"{result.reason} {lateness_text(plan)}"
+    return replace(result, least_late=plan, reason=reason, runtime=runtime), messages
 
 
 class _Run:
@@ -49,6 +84,9 @@ class _Run:
         self.context: EngineContext | None = None
         self._history: list[Progress] = []
         self._why_infeasible: str | None = None
+        #: With a baseline, this has the schedule to show.
+        self._nearest: Nearest | None = None
+        self.late_plan: LatePlan | None = None
         #: The engines that the work waits for, since when, and the signal that they are ready.
         self._wanted: list[str] = []
         self._wanted_since = 0.0
@@ -61,10 +99,7 @@ class _Run:
         request, engine = self.request, self.request.engine
         with self.overall.within(request.time_limit) as limit, limit.within() as searching:
             try:
-                reduce = engine.drops_dominated_modes(request.settings)
-                prepared = prepare(
-                    request.project, request.given_schedule, reduce, whole=request.exports
-                )
+                prepared = _prepared(request)
             except NoModeError as error:
                 self._why_infeasible = str(error)
                 return
@@ -72,11 +107,29 @@ class _Run:
                 prepared, request.traits, searching, request.seed, request.workers, request.gap
             )
             self.context = context = replace(context, assist=request.assist)
-            pipeline.search(replace(context, get_ready=self._wait_for), request)
-            if context.best.infeasible:
-                self._why_infeasible = why_infeasible(replace(context, stop=limit), engine.exact)
-            elif request.tidy and context.best.solution is not None:
+            working = replace(context, get_ready=self._wait_for)
+            if request.baseline is None:
+                pipeline.search(working, request)
+            else:
+                self._nearest = replan(working, request)
+            if context.best.solution is None:
+                if request.explains:
+                    self._explain(working, limit)
+            elif request.tidy and request.baseline is None:
                 pipeline.last_pass(context, engine, self.overall, limit)
+
+    def _explain(self, context: EngineContext, limit: Stop) -> None:
+        """Say why there is no schedule, and seek one that misses only deadlines."""
+        request = self.request
+        offers = request.assist and bool(deadlines_of(request.project))
+        if context.best.infeasible:
+            with limit.within(limit.remaining * (_LATE_PLAN_SHARE if offers else 1)) as stop:
+                self.context = own = replace(context, stop=stop)
+                self._why_infeasible = why_infeasible(own, request)
+        if offers and not self._is_called_off:
+            with limit.within(limit.remaining / 2) as stop:
+                self.context = own = replace(context, stop=stop)
+                self.late_plan = least_late(own, request)
 
     def _wait_for(self, names: Iterable[str]) -> None:
         """Engines are compiled in the user's thread, where Ctrl-C can stop that."""
@@ -137,14 +190,16 @@ class _Run:
                 credits(best, self._history, self.request) | context.notes.stats,
             )
             if best.schedule is not None:
-                status = Status.OPTIMAL if best.bound == best.makespan else Status.FEASIBLE
-                left = 0 if interrupted else self.request.time_limit - self.overall.elapsed
-                seconds = pipeline.staffing_seconds(context.incumbent.prepared, left)
-                schedule = completed(context.incumbent.prepared, best.schedule, seconds)
-                reason = None
+                schedule, reason = self._completed(context, interrupted), None
+                status = Status.OPTIMAL if best.bound == schedule.makespan else Status.FEASIBLE
+                if self._nearest is not None:
+                    stats |= {"shortest": best.makespan, "least_change": self._nearest.is_proved}
             elif not best.infeasible:
                 status = Status.UNKNOWN
                 reason = why_unknown(context, self.request.engine, interrupted)
+        changes = None
+        if schedule is not None and (old := self.request.baseline) is not None:
+            changes = tuple(changes_since(project, old, schedule))
         return Result(
             status=status,
             schedule=schedule,
@@ -157,5 +212,33 @@ class _Run:
             history=tuple(p._replace(lower_bound=min(p.lower_bound, bound)) for p in self._history),
             project=project,
             period_minutes=period_minutes_of(project.calendar),
+            split_budget=self.request.split_budget,
+            baseline=self.request.baseline,
+            changes=changes,
             runtime=round(self.overall.elapsed, 4),
         )
+
+    def _completed(self, context: EngineContext, interrupted: bool) -> Schedule:
+        prepared, request = context.incumbent.prepared, self.request
+        schedule = (self._nearest or context.incumbent).snapshot.schedule
+        assert schedule is not None
+        if not request.names_people:
+            return schedule
+        left = 0 if interrupted else request.time_limit - self.overall.elapsed
+        seconds = pipeline.staffing_seconds(prepared, left)
+        if request.baseline is None:
+            return completed(prepared, schedule, seconds)
+        return with_old_people(prepared, schedule, request.baseline, seconds)
+
+
+def _prepared(request: Request) -> Prepared:
+    """A dominated mode may be the one that is nearest to a baseline."""
+    old = request.baseline
+    return prepare(
+        request.project,
+        request.given_schedule,
+        reduce=old is None and request.engine.drops_dominated_modes(request.settings),
+        idle_until=0 if old is None else min(max(0, old.makespan), limits.DURATION),
+        whole=request.exports,
+        split_budget=request.split_budget,
+    )

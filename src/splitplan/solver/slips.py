@@ -7,7 +7,56 @@ from splitplan.model import Project, Splitting
 from splitplan.model.absences import own_hours
 from splitplan.model.calendar import PLAIN_CALENDAR, working_hours
 from splitplan.model.hours import minutes_of
+from splitplan.model.progress import DONE, PLANNED, STARTED, state_of
 from splitplan.model.schedule import Schedule
+from splitplan.model.work_left import work_left
+
+from .baselines import overdue
+from .request import Request
+
+
+def slips(request: Request, schedule: Schedule | None) -> Iterator[str]:
+    project = request.project
+    if not request.overrides_splitting:
+        yield from idle_limits(project)
+    yield from part_days(project)
+    yield from idle_people(project, schedule)
+    if project._has_progress:
+        yield from open_choices(project)
+        yield from undated_lags(project)
+    if request.baseline is not None:
+        yield from overdue(project, request.baseline)
+
+
+def open_choices(project: Project) -> Iterator[str]:
+    """Started work of which nothing says in which of its modes."""
+    names = [
+        activity.name
+        for activity in work_left(project).activities
+        if state_of(activity) == STARTED and activity.fixed_mode is None and len(activity.modes) > 1
+    ]
+    if names:
+        yield (
+            f"nothing says in which mode {listing(names)} started, so the solver chooses. Give the "
+            "old plan as the baseline, or say who started it, or give its progress in that mode's "
+            "row alone."
+        )
+
+
+def undated_lags(project: Project) -> Iterator[str]:
+    """Lags that count from the end of done work, which is not known."""
+    vague = {a.name for a in project.activities if state_of(a) == DONE and a.actual_finish is None}
+    names = dict.fromkeys(
+        link.activity
+        for activity in project.activities
+        for link in (activity.predecessors if state_of(activity) == PLANNED else ())
+        if link.activity in vague and link.type[0] == "F" and link.lag > 0
+    )
+    if names:
+        yield (
+            f"lags after {listing(names)} count from the first day of the plan. To count the time "
+            "that has passed, give the actual finish."
+        )
 
 
 def idle_limits(project: Project) -> Iterator[str]:
@@ -56,7 +105,8 @@ def idle_people(project: Project, schedule: Schedule | None) -> Iterator[str]:
         hints = (suggest(role, asked - {p.name for p in project.people}, 0.8) for role in unused)
         hint = next((f" {own}" for own in hints if own.endswith("?")), "")
         yield f"no activity asks for the role{'s' * (len(unused) > 1)} {listing(unused)}.{hint}"
-    if schedule is not None:
+    # Once a project is under way, some people have done their part.
+    if schedule is not None and all(state_of(own) == PLANNED for own in project.activities):
         busy = {shift.person for entry in schedule for shift in entry.people}
         if idle := [person.name for person in project.people if person.name not in busy]:
             yield f"{listing(idle)} get{'s' * (len(idle) == 1)} no work in this schedule."

@@ -15,13 +15,16 @@ from splitplan.model import Activity, Mode, Project, Splitting
 from splitplan.model.calendar import period_minutes_of
 from splitplan.model.capacity import Capacity
 from splitplan.model.people import is_ever_away
+from splitplan.model.progress import carries_on, is_open, state_of
 from splitplan.model.schedule import Assignment, Schedule
 from splitplan.model.shares import share_text
+from splitplan.model.work_left import work_left
 
 from .capacities import capacities_until, members_of
 from .dates import date_faults
 from .matching import Matcher, matching_faults
 from .people import staffing_faults
+from .progress import crew_faults, pin_faults, unexplained_pause
 
 _Chosen = dict[str, tuple[Activity, Mode, Assignment]]
 _Capacities = dict[str, Capacity]
@@ -47,6 +50,7 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     """One sentence for each rule that the schedule breaks."""
     chosen: _Chosen = {}
     found = list(_match_activities(project, schedule, chosen))
+    project = work_left(project)
     end = max(1, schedule.makespan)
     if end > limits.DATED_PERIODS and (project.calendar or any(map(is_ever_away, project.people))):
         unit = "periods" if period_minutes_of(project.calendar) else "working days"
@@ -54,8 +58,7 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     days = project.calendar.days(end) if project.calendar else ()
     supply = _supply(project, chosen, end)
     for activity, mode, entry in chosen.values():
-        policy = project.splitting_of(activity)
-        for fault in _activity_faults(activity, policy, mode, entry, supply):
+        for fault in _activity_faults(project, activity, mode, entry, supply):
             found.append(f'"{activity.name}" {fault}.')
     found += _links(chosen)
     found += _mode_groups(chosen)
@@ -70,6 +73,7 @@ def violations(project: Project, schedule: Schedule) -> list[str]:
     if any(entry.people for entry in schedule):
         placed = ((mode, entry) for _, mode, entry in chosen.values())
         found += staffing_faults(project, placed, supply.pools, days)
+        found += crew_faults(project, chosen.values())
     return found
 
 
@@ -81,18 +85,22 @@ def placed_by_own_rules(project: Project, schedule: Schedule) -> set[str]:
     return {
         name
         for name, (activity, mode, entry) in chosen.items()
-        if not any(_activity_faults(activity, project.splitting_of(activity), mode, entry, supply))
+        if not any(_activity_faults(project, activity, mode, entry, supply))
     }
 
 
 def _match_activities(project: Project, schedule: Schedule, chosen: _Chosen) -> Iterator[str]:
     """Each activity appears once, in a mode it has. Those that do are entered in `chosen`."""
-    activities = {activity.name: activity for activity in project.activities}
+    activities = {activity.name: activity for activity in work_left(project).activities}
+    others = project.activities if project._has_progress else ()
+    closed = {activity.name: state_of(activity) for activity in others if not is_open(activity)}
     seen = set()
     strangers = 0
     for entry in schedule:
         name = entry.name
-        if name not in activities:
+        if name in closed:
+            yield f'"{name}" is {closed[name]}, and so has no place in the schedule.'
+        elif name not in activities:
             strangers += 1
             hint = f" {suggest(name, activities)}" if strangers <= 3 else ""
             yield f'"{name}" is not an activity of the project.{hint}'
@@ -111,9 +119,11 @@ def _match_activities(project: Project, schedule: Schedule, chosen: _Chosen) -> 
 
 
 def _activity_faults(
-    activity: Activity, policy: Splitting, mode: Mode, entry: Assignment, supply: _Supply
+    project: Project, activity: Activity, mode: Mode, entry: Assignment, supply: _Supply
 ) -> Iterator[str]:
-    segments = entry.segments
+    segments, policy = entry.segments, project.splitting_of(activity)
+    if project._has_progress:
+        yield from pin_faults(activity, entry)
     if entry.start < activity.release:
         limit = f"its release at {activity.release}" if activity.release else "time 0"
         yield f"starts at {entry.start}, before {limit}"
@@ -126,11 +136,15 @@ def _activity_faults(
     if fault := _shape_fault(segments, policy):
         yield fault
         return
-    restart = activity.restart if policy is Splitting.FREE else 0
+    restart = activity.restart if policy is Splitting.FREE and activity.max_splits != 0 else 0
     work = [end - start - (restart if i else 0) for i, (start, end) in enumerate(segments)]
     if sum(work) != mode.duration:
         besides = " besides its restarts" if restart and len(work) > 1 else ""
         yield f"works {counted(sum(work), 'period')}{besides}, but its duration is {mode.duration}"
+    if project._has_progress and carries_on(activity, policy):
+        if (period := unexplained_pause(project, activity, mode, entry)) is not None:
+            yield f"has started and may not be split, but does not carry on in period {period}"
+        return
     if len(segments) == 1:
         return
     if policy is Splitting.NONE:

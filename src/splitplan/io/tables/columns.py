@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from splitplan.model.hours import STRETCH
 
+YES = ("yes", "y", "true", "1", "x", "si", "oui", "ja")
+NO = ("no", "n", "false", "0", "non", "nein")
+
 
 def plain(text: str) -> str:
     """Lower case letters and digits, without accents, for comparing words."""
@@ -70,9 +73,29 @@ TASKS = Kind(
         "mode_group": "modegroup",
         "release": "release releasedate notbefore startnoearlierthan",
         "deadline": "deadline due duedate finishby finishnolaterthan fechalimite echeance stichtag",
+        "complete": "complete completed percentcomplete percentcompleted pctcomplete percentdone "
+        "percentagecomplete activitycomplete completado acheve abgeschlossen "
+        "/ done progress completion fortschritt erledigt avance avancement progreso workcomplete",
+        "remaining": "remainingduration remainingdays daysremaining daysleft remainingtime "
+        "remainingweeks remaininghours duracionrestante dureerestante verbleibendedauer restdauer "
+        "/ remaining left",
+        "status": "status taskstatus activitystatus estado statut etat / state",
+        "active": "active isactive activo activa actif aktiv",
+        "started_by": "startedby",
+        "actual_start": "actualstart actualstartdate startedon comienzoreal debutreel istanfang",
+        "actual_finish": "actualfinish actualfinishdate actualend actualenddate finishedon "
+        "completedon finreal finreelle istende",
+        "fixed_start": "fixedstart fixedstartdate muststarton pinnedstart",
     },
     needed=("duration", "work"),
     example="ID, Task, Duration, Predecessors, Resources",
+    shapes={
+        "complete": (
+            re.compile(r"^([\d.,]{1,12} ?%?|yes|no|x|true|false|\u2713|\u2714)$", re.IGNORECASE),
+            "Give progress as in 50%.",
+        ),
+        "remaining": (re.compile(r"^[\d.,]+ ?[^\W\d]*\??$"), "Give what remains as in 3 days."),
+    },
 )
 
 TEAM = Kind(

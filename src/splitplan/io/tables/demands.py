@@ -80,6 +80,15 @@ class Demands:
             }
         return [*ways.values()]
 
+    def persons(self, text: str) -> tuple[str, ...]:
+        """The people that a cell lists, as the team spells them."""
+        names = [*self._items(text)]
+        for name in names:
+            if name.casefold() not in self._persons:
+                hint = suggest(name, [person.name for person in self.people])
+                raise InputError(f'"{name}" is no person in the team. {hint}')
+        return tuple(self._persons[name.casefold()].name for name in names)
+
     def _items(self, text: str) -> Iterator[str]:
         """A name may have a comma in it."""
         for part in values.listed(text, ";"):

@@ -11,7 +11,13 @@ from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, counted, located
 from splitplan.model import Calendar, Person
 from splitplan.model.absences import own_hours, periods_at_work
-from splitplan.model.calendar import PLAIN_CALENDAR, periods_until, working_hours
+from splitplan.model.calendar import (
+    PLAIN_CALENDAR,
+    clock_times,
+    counted_from,
+    periods_until,
+    working_hours,
+)
 from splitplan.model.hours import length_text, minutes_of, minutes_within
 from splitplan.model.people import is_part_time
 
@@ -79,11 +85,46 @@ class Lengths:
 
     def time_of(self, day: date, clock: time | None, is_deadline: bool) -> int:
         """A release or a deadline. Without a clock time, its own day may be worked."""
-        calendar = self._calendar
-        if calendar is None:
+        return self._time_in(self._calendar_for(day), day, clock, is_deadline)
+
+    def pinned_time(self, day: date, clock: time | None, is_milestone: bool) -> int:
+        """A fixed start. A milestone falls at the end of its day, where outputs date it."""
+        calendar = self._calendar_for(day)
+        if day < calendar.start:
+            raise InputError(
+                f"the fixed start, {day}, is before the first day, {calendar.start}. Give the task "
+                "its progress, or a new date."
+            )
+        if calendar.period(day) == calendar.period(day + timedelta(day < date.max)):
+            raise InputError(f"the fixed start, {day}, is no working day.")
+        period = self._time_in(calendar, day, clock, is_milestone)
+        is_timed = self._minutes and not is_milestone
+        if clock and is_timed and clock_times(calendar, period)[0] != datetime.combine(day, clock):
+            raise InputError(
+                f"no period begins at the fixed start, {day} {clock:%H:%M}. Give a time within "
+                "the working hours, and --period auto."
+            )
+        return period
+
+    def past_time(self, day: date, clock: time | None, is_end: bool) -> int:
+        """An actual start or finish: period 0 or before. Without a calendar it is only past."""
+        if self._calendar is None:
+            return 0
+        calendar, now = counted_from(self._calendar, day)
+        period = self._time_in(calendar, day, None, is_end) - now
+        if clock is not None and self._minutes:
+            moment = datetime.combine(day, clock)
+            period = calendar.period(moment) - now
+        return min(0, period)
+
+    def _calendar_for(self, day: date) -> Calendar:
+        if self._calendar is None:
             raise InputError(
                 f"the date {day} needs the project's start. Give it, as in --start 2027-01-04."
             )
+        return self._calendar
+
+    def _time_in(self, calendar: Calendar, day: date, clock: time | None, is_deadline: bool) -> int:
         if clock is not None:
             self._has_clock_times = True
             spans = working_hours(calendar)[day.weekday()]

@@ -17,7 +17,15 @@ from .grids import UNCALCULATED, Grid, Rows
 _NOTHING = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan")
 #: Fields in which such a word means itself.
 _LITERAL = ("name", "person", "splitting")
-_DATE_FIELDS = ("first", "last", "release", "deadline")
+_DATE_FIELDS = (
+    "first",
+    "last",
+    "release",
+    "deadline",
+    "actual_start",
+    "actual_finish",
+    "fixed_start",
+)
 
 
 class Line(NamedTuple):

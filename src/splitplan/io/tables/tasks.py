@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -13,14 +14,13 @@ from splitplan.model import Activity, Link, Mode, Work
 from splitplan.model.shares import WHOLE, thousandths
 
 from . import values
-from .columns import plain
+from .columns import NO, YES, plain
 from .demands import Demands
 from .lengths import Lengths
 from .outline import Outline, Task
+from .progress import ProgressReader
 from .sheet import Line, Sheet
 
-_YES = ("yes", "y", "true", "1", "x", "si", "oui", "ja")
-_NO = ("no", "n", "false", "0", "non", "nein")
 _RULES = ("splitting", "max_splits", "min_chunk", "restart", "release", "deadline", "mode_group")
 
 
@@ -33,6 +33,7 @@ class _Reader:
     def __init__(self, sheet: Sheet, demands: Demands, lengths: Lengths) -> None:
         self._sheet, self._demands, self._lengths = sheet, demands, lengths
         self._outline = Outline(sheet)
+        self._progress = ProgressReader(sheet, demands, lengths, self._shared, self._periods)
         #: By task: how many ways to staff it each of its rows has.
         self._choices: dict[Task, list[int]] = {}
 
@@ -46,16 +47,30 @@ class _Reader:
             if task.children:
                 self._note_summary(task)
                 continue
-            content = self._content(task)
+            content = self._content_if_needed(task)
             with self._sheet.at(task.lines[0]):
                 inherited = _inherited(task, rules)
                 if group := inherited.get("mode_group"):
                     self._check_pairing(task, firsts.setdefault(group, task))
                 content |= {"id": task.id if self._outline.has_ids else None, "group": task.group}
-                activities.append(
-                    Activity(task.name, predecessors=[*links[task]], **content, **inherited)
-                )
+                activity = Activity(task.name, predecessors=[*links[task]], **content, **inherited)
+            progress = self._progress.rules(task, activity, self._choices.get(task, [1]))
+            with self._sheet.at(task.lines[0]):
+                activities.append(replace(activity, **progress) if progress else activity)
         return activities
+
+    def _content_if_needed(self, task: Task) -> dict[str, Any]:
+        """A task that is not planned may lack a duration, or name somebody who has left."""
+        is_closed = self._progress.state(task) in ("done", "inactive")
+        try:
+            return self._content(task)
+        except InputError:
+            if not is_closed or "mode_group" in task.lines[0].cells:
+                raise
+        self._sheet.note(
+            task.lines[0], f'"{task.name}" is not planned, so its duration and people are not used.'
+        )
+        return {"duration": 0}
 
     def _check_pairing(self, task: Task, first: Task) -> None:
         """Modes pair up by their place, so the rows of a mode group must give equally many each."""
@@ -68,6 +83,12 @@ class _Reader:
 
     def _note_summary(self, task: Task) -> None:
         line = task.lines[0]
+        if "fixed_start" in line.cells:
+            with self._sheet.at(line):
+                raise InputError(
+                    f'"{task.name}" is a summary, and has no start to fix. Fix that of one of its '
+                    "tasks, or give it a release."
+                )
         if "resources" in line.cells or len(task.lines) > 1:
             self._sheet.note(
                 line,
@@ -130,7 +151,7 @@ class _Reader:
         return {"modes": modes}
 
     def _duration(self, task: Task, line: Line) -> int:
-        marked = plain(line.cells.get("milestone", "")) in _YES
+        marked = plain(line.cells.get("milestone", "")) in YES
         if "duration" not in line.cells:
             if not marked:
                 raise InputError(f'"{task.name}" has no duration. Give it one; a milestone has 0.')
@@ -153,16 +174,14 @@ class _Reader:
         text = line.cells[rule]
         if rule == "splitting":
             return (
-                "free" if plain(text) in _YES else "none" if plain(text) in _NO else text.casefold()
+                "free" if plain(text) in YES else "none" if plain(text) in NO else text.casefold()
             )
         if rule == "mode_group":
             return text
         if rule == "max_splits":
             count = values.number(text) if re.fullmatch(r"\d{1,9}([.,]\d{1,2})?", text) else text
             return whole(count, "max splits", limits.TIME)
-        if rule in ("min_chunk", "restart") or (
-            re.fullmatch(r"\d{1,6}([.,]0+)? ?[^\W\d]*", text) and not values.is_serial(text)
-        ):
+        if rule in ("min_chunk", "restart") or values.is_length(text):
             return self._periods(line, rule)
         day = self._sheet.day(line, rule)
         return self._lengths.time_of(day, values.clock(text), is_deadline=rule == "deadline")

@@ -192,6 +192,11 @@ def date_text(value: date) -> str:
     return (value.date() if isinstance(value, datetime) else value).isoformat()
 
 
+def is_length(text: str) -> bool:
+    """Whether a time is given as so many working days from the start, and not as a date."""
+    return bool(re.fullmatch(r"\d{1,6}([.,]0+)? ?[^\W\d]*", text)) and not is_serial(text)
+
+
 def is_serial(text: str) -> bool:
     """Whether this is a date as a spreadsheet counts them, in the years 1982 to 2119."""
     return bool(re.fullmatch(r"[3-7]\d{4}(\.0+)?", text))

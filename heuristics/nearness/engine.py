@@ -1,0 +1,192 @@
+"""The `near` helper: cooling cycles toward the targets, among the schedules up to the horizon.
+
+Cycles start in turn from the old plan, which is near but may end too late, and from the best valid
+schedule so far. Each pair is longer than the last.
+"""
+
+import time
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from splitplan.arrays.activity_list import ANY
+from splitplan.arrays.features import Feature, Traits
+from splitplan.arrays.instance import NEVER, best_modes, horizon_of, per_activity, shortened
+from splitplan.arrays.matching import Matching, trivial_matching
+from splitplan.arrays.solution import Solution
+from splitplan.arrays.targets import Targets, rank
+from splitplan.common.compiler import Array
+from splitplan.common.rng import random_state
+from splitplan.engine.context import EngineContext
+from splitplan.engine.threads import together
+from splitplan.engine.warm_up import WarmUp, warm_up
+
+from ..sgs import mode_choice
+from ..sgs.critical_path import latest_finishes, list_order
+from ..sgs.list_pass import WISH, Pass
+from ..sgs.matched import new_guard
+from ..sgs.partial_schedule import PartialSchedule, new_partial, solution_from, with_solution
+from .chain import KEEPS_FIRST, KEEPS_OLD, SCORE, Chain, Goal, anneal
+
+
+class CycleParameters(NamedTuple):
+    """Temperatures are shares of the mean duration."""
+
+    #: The first cycle's trials for each activity, and at most in all; and how fast cycles grow.
+    first_effort: int = 10
+    first_trials: int = 1000
+    growth: float = 1.7
+    hot: tuple[float, ...] = (0.5, 0.2, 0.2, 0.6)
+    cold: float = 0.03
+    first_penalty: float = 4.0
+
+
+_TUNING = CycleParameters()
+
+
+def run(context: EngineContext) -> None:
+    targets, trials = context.options["targets"], context.options["effort"] / context.workers
+    if targets is not None and len(targets.starts):
+        work = [lambda: _work(context, targets, context.matching, trials)] * context.workers
+        together(context.stop, *work)
+
+
+def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
+    budgets = [mode_choice.compile_budget_repair] * (Feature.BUDGETS in traits.features)
+    return [_compile_matched_chain if traits.needs_matching else _compile_chain, *budgets]
+
+
+@warm_up(seconds=4)
+def _compile_chain(context: EngineContext) -> None:
+    _work(context, _sample_targets(context), None, 1)
+
+
+@warm_up(seconds=5)
+def _compile_matched_chain(context: EngineContext) -> None:
+    _work(context, _sample_targets(context), trivial_matching(context.instance), 1)
+
+
+def _sample_targets(context: EngineContext) -> Targets:
+    own = context.best.solution
+    assert own is not None
+    return Targets(own.start + 1, own.finish + 1, 1, own.splits_of_each(), 1, own.mode.copy(), own)
+
+
+def _work(
+    context: EngineContext, targets: Targets, matching: Matching | None, effort: float
+) -> None:
+    """One worker, until the stop or until it has made `effort` trials for each activity."""
+    size, stream = len(targets.starts), context.notes.new_stream()
+    left, trials = effort * size, float(min(_TUNING.first_effort * size, _TUNING.first_trials))
+    random = random_state(context.seed, stream)
+    for cycle in count(stream % 2 if context.best.solution else 0):
+        began, length = time.perf_counter(), max(1, int(min(trials, left)))
+        hot = _TUNING.hot[cycle % len(_TUNING.hot)]
+        _Cycle(context, targets, matching, random).run(cycle % 2 == 0, length, hot)
+        left, pace = left - length, length / (time.perf_counter() - began)
+        best = context.best.solution
+        is_there = best is not None and not any(rank(targets, best)[:2])
+        if left <= 0 or context.stop.reached or (is_there and (targets.starts != ANY).all()):
+            return
+        trials = min(_TUNING.growth * trials, 0.95 * pace * context.stop.remaining)
+
+
+class _Cycle:
+    def __init__(
+        self, context: EngineContext, targets: Targets, matching: Matching | None, random: Array
+    ) -> None:
+        self._context, self._targets, self._matching = context, targets, matching
+        self._best, end, self._random = context.best.solution, context.best.horizon, random
+        instance = context.instance
+        if self._best is not None:  # Room for trials that are far too long.
+            longest = max(self._best.makespan, int(targets.earlier.finish.max()))
+            instance = shortened(instance, min(horizon_of(instance), 2 * longest + 50))
+        self._instance = instance
+        self._shortest = per_activity(instance, np.minimum, instance.modes["duration"])
+        self._dues = latest_finishes(instance, self._shortest, end)
+
+    def run(self, from_targets: bool, trials: int, hot: float) -> None:
+        context, instance, targets = self._context, self._instance, self._targets
+        trial = new_partial(instance, self._best)
+        old, can_keep = with_solution(trial, targets.earlier)
+        start = self._from_targets(old, can_keep) if from_targets or not self._best else None
+        if (start := start or self._from_best(trial)) is None:
+            return
+        first, choice, state = start
+        kept = first._replace(placements=first.placements.copy(), periods=first.periods.copy())
+        score = np.zeros(1, SCORE)
+        score["penalty"], score["best_distance"] = _TUNING.first_penalty, np.inf
+        best, size = with_solution(trial, targets.earlier)[0], len(can_keep)
+        starts, misses = np.zeros((2, size), np.int64)
+        chain = Chain(trial, best, kept, old, first, starts, misses, score, self._random)
+        budget = NEVER if context.split_budget is None else context.split_budget
+        goal = Goal(
+            starts=np.array(targets.starts, np.int64),
+            finishes=np.array(targets.finishes, np.int64),
+            early_weight=targets.early_weight,
+            splits=targets.splits.copy(),
+            split_weight=targets.split_weight,
+            modes=targets.modes.copy(),
+            can_keep=can_keep,
+            dues=self._dues,
+            split_budget=budget,
+        )
+        duration = 1 + float(self._shortest.mean())
+        cooling, guard = (
+            (trials, hot * duration, _TUNING.cold * duration),
+            new_guard(self._matching, trial),
+        )
+        anneal(instance, goal, chain, choice, state, guard, cooling, context.stop.flag)
+        if score["best_distance"][0] < np.inf:
+            context.offer(solution_from(best.placements, best.periods))
+
+    def _from_targets(self, old: PartialSchedule, can_keep: Array) -> "_Start | None":
+        """In the old order, and in time for the due times if that is sooner."""
+        instance, targets = self._instance, self._targets
+        scores = instance.modes["duration"] / (2.0 * instance.modes["duration"].sum() + 1)
+        scores[targets.modes[targets.modes != ANY]] -= 1
+        choice = mode_choice.nearest_affordable(self._context, best_modes(instance, scores), scores)
+        if choice is None:
+            return None
+        durations = instance.modes["duration"][choice.modes]
+        latest = latest_finishes(instance, durations, self._context.best.horizon) - durations
+        wishes = _new_wishes(np.minimum(targets.starts, np.maximum(latest, ANY)))
+        stays = can_keep & (targets.earlier.mode == choice.modes)
+        wishes["keeps"] = KEEPS_OLD * (stays & (targets.earlier.finish <= latest + durations))
+        # Work with no target start is listed in time for what follows it.
+        aimed = instance.activities.copy()
+        has_aim = targets.finishes != ANY
+        aimed["deadline"][has_aim] = np.minimum(aimed["deadline"], targets.finishes)[has_aim]
+        needed = (
+            latest_finishes(instance._replace(activities=aimed), durations, NEVER // 2) - durations
+        )
+        ranks = np.where(targets.starts == ANY, needed, wishes["start"])
+        return old, choice, self._pass(ranks, wishes)
+
+    def _from_best(self, trial: PartialSchedule) -> "_Start | None":
+        """Each activity keeps the periods that it has there, until a move lets go of them."""
+        best: Solution | None = self._best
+        if best is None:
+            return None
+        wishes = _new_wishes(
+            best.start if self._targets.early_weight else np.zeros_like(best.start)
+        )
+        wishes["keeps"] = KEEPS_FIRST
+        choice = mode_choice.choice_of(self._instance, best.mode)
+        return with_solution(trial, best)[0], choice, self._pass(best.start, wishes)
+
+    def _pass(self, ranks: Array, wishes: Array) -> Pass:
+        order = list_order(self._instance, np.array(ranks, np.int64))
+        return Pass(order, wishes, np.zeros(len(self._instance.modes)))
+
+
+#: The periods that wishes keep, the modes and the list.
+_Start = tuple[PartialSchedule, mode_choice.ModeChoice, Pass]
+
+
+def _new_wishes(starts: Array) -> Array:
+    wishes = np.zeros(len(starts), WISH)
+    wishes["start"], wishes["is_fixed"] = starts, 1
+    return wishes

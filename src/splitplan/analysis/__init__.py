@@ -1,0 +1,1 @@
+"""Why a schedule ends when it does: its slack and its critical chain."""

@@ -1,0 +1,1 @@
+"""Questions that take many solves: splits against makespan, and whom to hire."""
