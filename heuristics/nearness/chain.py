@@ -1,90 +1,54 @@
 """Simulated annealing toward target times, under a latest end.
 
 The state is an activity list with modes, and for each activity a wish: to keep the periods that it
-had in the old plan, or to be placed from some time on. The serial scheme decodes it. The cost is
-
-    the distance from the targets, as `arrays.targets` defines it
-    + tie_weight * (activities that have lost their old periods or mode + splits / 4)
-    + penalty * (periods past the due times + splits past the budget)
-
-A due time is the latest finish that the links allow, so a schedule is valid just if the last term
-is 0. The penalty rises while the chain is not, and falls while it is. Unlike in a repair, work may
-move earlier and any mode may change.
+had in the old plan, or to be placed from some time on. The serial scheme decodes it. Unlike in a
+repair, work may move earlier and any mode may change.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from splitplan.arrays.activity_list import ANY
 from splitplan.arrays.instance import Instance
-from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set, record_type
-from splitplan.common.rng import below, uniform
+from splitplan.common.compiler import Array, by_reference, compiled, inlined, is_set
+from splitplan.common.rng import below
 
 from ..sgs.list_pass import Pass, place_all
 from ..sgs.matched import Guard
 from ..sgs.mode_choice import ModeChoice, overspent, switch
 from ..sgs.partial_schedule import PartialSchedule
 from ..sgs.serial import clear, copy_placement, splits
+from .cost import NEAR_PERIODS, Goal, adapt_penalty, distance_of, is_best, ties_of, tolerated_rise
 
 
 class ChainParameters(NamedTuple):
-    """The weights of the cost, and the reach of the moves."""
+    """The reach of the moves."""
 
-    tie_weight: float = 0.25
-    #: Of each period by which an activity without a target start finishes later.
-    waiting_weight: float = 0.002
-    #: After so many trials the penalty is multiplied or divided by the step, within the limits.
+    #: The trials between changes of the penalty.
     penalty_trials: int = 50
-    penalty_step: float = 1.05
-    least_penalty: float = 0.5
-    most_penalty: float = 1e4
     #: The draws in search of an activity that is off its target, or late.
     draws: int = 3
-    #: The most positions by which a short move shifts an activity, and periods by which its wish.
+    #: The most positions by which a short move shifts an activity.
     near_positions: int = 8
-    near_periods: int = 3
 
 
 _TUNING = ChainParameters()
 #: The values of a wish's `keeps`, besides 0.
 KEEPS_FIRST, KEEPS_OLD = 1, 2
-SCORE = record_type(
-    [(name, np.float64) for name in ("distance", "ties", "excess", "penalty")]
-    + [("best_distance", np.float64), ("best_ties", np.float64)]
-)
-
-
-@by_reference
-class Goal(NamedTuple):
-    """The fields of `Targets`, and what a valid schedule has to keep."""
-
-    starts: Array
-    finishes: Array
-    early_weight: int
-    splits: Array
-    split_weight: int
-    modes: Array
-    #: Whether each activity could keep its old periods.
-    can_keep: Array
-    dues: Array
-    split_budget: int
 
 
 @by_reference
 class Chain(NamedTuple):
     """What is needed besides the list."""
 
-    #: The schedule being decoded, and the best one.
+    #: The schedule being decoded, the one that was last adopted, and the best one.
     trial: PartialSchedule
+    last: PartialSchedule
     best: PartialSchedule
     #: The periods that wishes keep: each those of the old plan, or of the chain's first schedule.
     kept: PartialSchedule
-    old: PartialSchedule
     first: PartialSchedule
-    #: By activity, as the chain stands: its start, and how far it is off its targets or late.
-    starts: Array
+    #: By activity, as the chain stands: how far it is off its targets or late.
     misses: Array
     #: One record of SCORE.
     score: Array
@@ -116,18 +80,16 @@ def anneal(
         if step:
             moved_to = _move(instance, goal, chain, choice, state, place)
         allowed = score.distance + score.ties + score.penalty * score.excess
-        allowed -= hot * (cold / hot) ** (step / (trials + 1)) * math.log(1 - uniform(chain.random))
+        allowed += tolerated_rise(score, hot * (cold / hot) ** (step / (trials + 1)), chain.random)
         if overspent(instance, choice) or not _decode(
             instance, goal, chain, choice, state, guard, allowed
         ):
             wish.start, wish.keeps, wish.reserves = start, keeps, reserves
-            copy_placement(chain.old if keeps == KEEPS_OLD else chain.first, chain.kept, index)
+            copy_placement(goal.old if keeps == KEEPS_OLD else chain.first, chain.kept, index)
             switch(instance, choice, mode)
             _shift(state.order, moved_to, place)
         if step % _TUNING.penalty_trials == 0:
-            factor = _TUNING.penalty_step if score.excess else 1 / _TUNING.penalty_step
-            penalty = max(score.penalty * factor, _TUNING.least_penalty)
-            score.penalty = min(penalty, _TUNING.most_penalty)
+            adapt_penalty(score)
 
 
 @inlined
@@ -156,11 +118,11 @@ def _move(
         if goal.modes[index] != ANY:
             switch(instance, choice, goal.modes[index])
         if goal.can_keep[index] and below(chain.random, 4):
-            copy_placement(chain.old, chain.kept, index)
+            copy_placement(goal.old, chain.kept, index)
             wish.keeps, wish.reserves = KEEPS_OLD, below(chain.random, 2)
     elif kind < 4:
-        step = below(chain.random, 2 * _TUNING.near_periods + 1) - _TUNING.near_periods
-        wish.start, wish.keeps = max(0, chain.starts[index] + step) if step else 0, 0
+        step = below(chain.random, 2 * NEAR_PERIODS + 1) - NEAR_PERIODS
+        wish.start, wish.keeps = max(0, chain.last.placements[index].start + step) if step else 0, 0
     elif kind == 4 and modes > 1:
         switch(instance, choice, activity.first_mode + below(chain.random, modes))
         wish.keeps = 0
@@ -220,52 +182,22 @@ def _decode(
     distance = excess = all_splits = end = 0
     ties = 0.0
     for index in range(len(state.order)):
-        placement = trial.placements[index]
-        distance += _distance(goal, trial, index)
+        placement, own_splits = trial.placements[index], splits(trial, index)
+        distance += distance_of(goal, trial, index, own_splits)
         excess += max(0, placement.finish - goal.dues[index])
-        all_splits += splits(trial, index)
-        ties += _ties(goal, chain, index)
+        all_splits += own_splits
+        ties += ties_of(goal, trial, index, own_splits)
         end = max(end, placement.finish)
     clear(trial, 0, end)
     excess += max(0, all_splits - goal.split_budget)
-    ties += _TUNING.tie_weight / 4 * all_splits
-    if excess == 0 and (distance, ties + 1e-9) < (score.best_distance, score.best_ties):
-        score.best_distance, score.best_ties = distance, ties
+    if excess == 0 and is_best(score, distance, ties):
         for index in range(len(state.order)):
             copy_placement(trial, chain.best, index)
     if distance + ties + score.penalty * excess > allowed:
         return False
     score.distance, score.ties, score.excess = distance, ties, excess
     for index in range(len(state.order)):
-        placement = trial.placements[index]
-        chain.starts[index] = placement.start
-        chain.misses[index] = _distance(goal, trial, index) + (placement.finish > goal.dues[index])
+        copy_placement(trial, chain.last, index)
+        is_late = trial.placements[index].finish > goal.dues[index]
+        chain.misses[index] = distance_of(goal, trial, index, splits(trial, index)) + is_late
     return True
-
-
-@inlined
-def _distance(goal: Goal, partial: PartialSchedule, index: int) -> int:
-    placement, total = partial.placements[index], 0
-    for time, aim in (
-        (placement.start, goal.starts[index]),
-        (placement.finish, goal.finishes[index]),
-    ):
-        if aim != ANY:
-            total += max(time - aim, goal.early_weight * (aim - time))
-    if goal.splits[index] != ANY:
-        total += goal.split_weight * max(0, splits(partial, index) - goal.splits[index])
-    return total
-
-
-@inlined
-def _ties(goal: Goal, chain: Chain, index: int) -> float:
-    placement, old = chain.trial.placements[index], chain.old.placements[index]
-    if goal.starts[index] == ANY:
-        return _TUNING.waiting_weight * placement.finish
-    changes = int(goal.modes[index] != ANY and placement.mode != goal.modes[index])
-    if goal.can_keep[index]:
-        is_same = not changes and placement.start == old.start and placement.count == old.count
-        for slot in range(old.slot, old.slot + old.count * is_same):
-            is_same &= chain.trial.periods[slot] == chain.old.periods[slot]
-        changes += not is_same
-    return _TUNING.tie_weight * changes

@@ -1,7 +1,8 @@
 """The `near` helper: cooling cycles toward the targets, among the schedules up to the horizon.
 
 Cycles start in turn from the old plan, which is near but may end too late, and from the best valid
-schedule so far. Each pair is longer than the last.
+schedule so far. Each is longer than the last. A cycle anneals an activity list first, and then goes
+on from where that ended with ejection chains.
 """
 
 import time
@@ -28,7 +29,10 @@ from ..sgs.critical_path import latest_finishes, list_order
 from ..sgs.list_pass import WISH, Pass
 from ..sgs.matched import new_guard
 from ..sgs.partial_schedule import PartialSchedule, new_partial, solution_from, with_solution
-from .chain import KEEPS_FIRST, KEEPS_OLD, SCORE, Chain, Goal, anneal
+from .chain import KEEPS_FIRST, KEEPS_OLD, Chain, anneal
+from .cost import SCORE, Goal
+from .ejection import eject
+from .walk import new_walk
 
 
 class CycleParameters(NamedTuple):
@@ -41,6 +45,13 @@ class CycleParameters(NamedTuple):
     hot: tuple[float, ...] = (0.5, 0.2, 0.2, 0.6)
     cold: float = 0.03
     first_penalty: float = 4.0
+    #: The share of a cycle's trials that the list makes. For each trial, ejection makes one step,
+    #: and one more for every so many activities: the two then take about the same time.
+    list_share: float = 0.5
+    activities_a_step: int = 20
+    #: The greatest load, and the power of a resource's utilisation by which it counts in loads.
+    load_weight: float = 0.6
+    load_power: int = 10
 
 
 _TUNING = CycleParameters()
@@ -58,12 +69,12 @@ def warm_ups(traits: Traits, options: Mapping[str, Any]) -> list[WarmUp]:
     return [_compile_matched_chain if traits.needs_matching else _compile_chain, *budgets]
 
 
-@warm_up(seconds=4)
+@warm_up(seconds=9)
 def _compile_chain(context: EngineContext) -> None:
     _work(context, _sample_targets(context), None, 1)
 
 
-@warm_up(seconds=5)
+@warm_up(seconds=11)
 def _compile_matched_chain(context: EngineContext) -> None:
     _work(context, _sample_targets(context), trivial_matching(context.instance), 1)
 
@@ -119,8 +130,8 @@ class _Cycle:
         score = np.zeros(1, SCORE)
         score["penalty"], score["best_distance"] = _TUNING.first_penalty, np.inf
         best, size = with_solution(trial, targets.earlier)[0], len(can_keep)
-        starts, misses = np.zeros((2, size), np.int64)
-        chain = Chain(trial, best, kept, old, first, starts, misses, score, self._random)
+        last = with_solution(trial, targets.earlier)[0]
+        chain = Chain(trial, last, best, kept, first, np.zeros(size, np.int64), score, self._random)
         budget = NEVER if context.split_budget is None else context.split_budget
         goal = Goal(
             starts=np.array(targets.starts, np.int64),
@@ -129,18 +140,38 @@ class _Cycle:
             splits=targets.splits.copy(),
             split_weight=targets.split_weight,
             modes=targets.modes.copy(),
+            old=old,
             can_keep=can_keep,
             dues=self._dues,
             split_budget=budget,
         )
-        duration = 1 + float(self._shortest.mean())
-        cooling, guard = (
-            (trials, hot * duration, _TUNING.cold * duration),
-            new_guard(self._matching, trial),
-        )
+        duration, guard = 1 + float(self._shortest.mean()), new_guard(self._matching, trial)
+        temperatures = hot * duration, _TUNING.cold * duration
+        cooling = int(_TUNING.list_share * trials), *temperatures
         anneal(instance, goal, chain, choice, state, guard, cooling, context.stop.flag)
+        self._offer(best, score)
+        if score["distance"][0] < np.inf:  # Or else no list could be decoded.
+            score["penalty"], score["best_distance"] = _TUNING.first_penalty, np.inf
+            walk = new_walk(last, self._loads(choice.modes), score, self._random)
+            cooling = trials + trials * size // _TUNING.activities_a_step, *temperatures
+            eject(instance, goal, walk, choice, guard, cooling, context.stop.flag)
+            self._offer(walk.best, score)
+
+    def _offer(self, best: PartialSchedule, score: Array) -> None:
         if score["best_distance"][0] < np.inf:
-            context.offer(solution_from(best.placements, best.periods))
+            self._context.offer(solution_from(best.placements, best.periods))
+
+    def _loads(self, modes: Array) -> Array:
+        """By mode: its demands, each over the usual one, on resources that `modes` nearly fill."""
+        instance, end = self._instance, self._context.best.horizon
+        if end >= horizon_of(instance):
+            return np.zeros(len(instance.modes))
+        durations = instance.modes["duration"][modes]
+        work = durations @ instance.demand[modes]
+        busy = np.minimum(1, work / np.maximum(1, instance.capacity[:, :end].sum(axis=1)))
+        usual = np.maximum(1, work) / np.maximum(1, durations @ (instance.demand[modes] > 0))
+        loads = instance.demand @ (busy**_TUNING.load_power / usual)
+        return _TUNING.load_weight * loads / max(1, end) / max(1e-9, loads.max())
 
     def _from_targets(self, old: PartialSchedule, can_keep: Array) -> "_Start | None":
         """In the old order, and in time for the due times if that is sooner."""

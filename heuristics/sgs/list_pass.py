@@ -45,7 +45,7 @@ def place_all(
         wish.has_stayed = 0
         if _keeps(earlier, choice, state, index):
             copy_placement(earlier, partial, index)
-            if wish.reserves and _still_fits(instance, partial, guard, index):
+            if wish.reserves and still_fits(instance, partial, guard, index):
                 book(partial, index, 1, 0)
                 wish.has_stayed = 1
     for index in state.order:
@@ -55,7 +55,7 @@ def place_all(
         start, finish = earliest_ends(instance, partial, index)
         is_in_time = _keeps(earlier, choice, state, index)
         is_in_time = is_in_time and placement.start >= start and placement.finish >= finish
-        wish.has_stayed = is_in_time and _still_fits(instance, partial, guard, index)
+        wish.has_stayed = is_in_time and still_fits(instance, partial, guard, index)
         if not wish.has_stayed:
             start, mode = max(start, wish.start), choice.modes[index]
             if not wish.is_fixed:
@@ -90,7 +90,7 @@ def _place(
 
 
 @inlined
-def _still_fits(
+def still_fits(
     instance: Instance, partial: PartialSchedule, guard: Guard | None, index: int
 ) -> bool:
     """Whether the capacity left holds the periods that an activity has listed."""

@@ -62,7 +62,9 @@ def _close(instance: Instance, partial: PartialSchedule, guard: Guard, index: in
     for position in range(placement.slot, placement.slot + placement.count):
         time = partial.periods[position]
         parts = parts + 1 if parts and partial.periods[position - 1] == time else 1
-        if guard.saved[0, time] or _is_matched(instance, partial, guard, index, time, parts):
+        if guard.saved[0, time] or is_matched(
+            instance, partial, guard, placement.mode, time, parts
+        ):
             continue
         guard.closed[0] += 1
         guard.closed[guard.closed[0]] = time
@@ -74,11 +76,18 @@ def _close(instance: Instance, partial: PartialSchedule, guard: Guard, index: in
 
 
 @inlined
-def _is_matched(
-    instance: Instance, partial: PartialSchedule, guard: Guard, index: int, time: int, parts: int
+def is_matched(
+    instance: Instance,
+    partial: PartialSchedule,
+    guard: Guard | None,
+    mode: int,
+    time: int,
+    parts: int,
 ) -> bool:
-    """Whether the people can do what is booked in a period, and so many parts of an activity."""
-    flow, mode = guard.flow, partial.placements[index].mode
+    """Whether the people can do what is booked in a period, and so many parts of a mode."""
+    if guard is None:
+        return True
+    flow = guard.flow
     for pool in range(len(flow.resources)):
         resource = flow.resources[pool]
         field = partial.fields[resource]
@@ -87,3 +96,13 @@ def _is_matched(
             mode, resource
         ]
     return serves_all(flow, time)
+
+
+@inlined
+def demands_lacking(instance: Instance, guard: Guard | None, mode: int) -> bool:
+    """Whether a mode demands any of the people who were too few in the last `is_matched`."""
+    if guard is not None:
+        for pool in range(len(guard.flow.resources)):
+            if guard.flow.is_short[pool] and instance.demand[mode, guard.flow.resources[pool]]:
+                return True
+    return False
