@@ -13,6 +13,7 @@ from support.tiny import seeds, tiny_data, with_progress
 
 import splitplan as sp
 from splitplan.io.json_format import project_from
+from splitplan.reports import reading
 
 MONDAY = sp.Calendar("2027-03-01")
 pytestmark = pytest.mark.filterwarnings("ignore::splitplan.InputWarning")
@@ -101,6 +102,16 @@ def test_work_moves_earlier_if_that_shortens_the_plan_and_the_rest_stays():
     assert "2 periods longer than the shortest found" in str(calm)
 
 
+def test_a_calmer_plan_that_is_longer_is_pointed_out_with_the_gap_that_gives_it():
+    project = sp.Project([job("a", 2), job("b", 3, "dev", "a")], [("dev", 1)])
+    old = plan(a=(1, 3), b=(3, 6))
+    assert "1 period longer moves none: a gap of 0.17 allows it" in str(
+        sp.solve(project, baseline=old)
+    )
+    calm = sp.solve(project, baseline=old, gap=0.17)
+    assert (calm.changes, "calm_moves" in calm.stats) == ((), False)
+
+
 def test_times_come_before_people():
     team = [sp.Person("D1", "dev"), sp.Person("D2", "dev"), sp.Person("D3", "dev")]
     project = sp.Project([job("a", 2), job("b", 5)], people=team, calendar=MONDAY)
@@ -112,6 +123,7 @@ def test_times_come_before_people():
         ("a", "reassigned", (ill,))
     ]
     assert crew(result, "b") == {other}
+    assert f"in place of {ill}" in str(reading.changes(result))
 
 
 def test_a_task_that_has_not_moved_keeps_its_very_shifts():

@@ -1,5 +1,6 @@
 """A result in sentences."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -74,6 +75,13 @@ def _changes_in_all(result: ResultData, changes: tuple[Change, ...]) -> str:
     if any(change.start_shift or change.end_shift for change in changes):
         is_least = result.stats.get("least_change")
         text += " No plan as short moves less." if is_least else " A calmer plan may exist."
+    end, moves = result.stats.get("calm_makespan"), result.stats.get("calm_moves")
+    if isinstance(end, int) and isinstance(shortest, int) and result.makespan:
+        gap = math.ceil(100 * (end - shortest) / end) / 100
+        text += (
+            f" A plan that is {length(result, end - result.makespan)} longer moves {moves or 'none'}"
+            f": a gap of {gap:g} allows it."
+        )
     return text
 
 
@@ -169,10 +177,12 @@ def change_text(result: ResultData, change: Change) -> str:
     parts = [f"{verb} {by(shift)}" for verb, shift in shifts.items() if shift]
     if change.start_shift == change.end_shift and change.kind == MOVED:
         parts = [by(change.end_shift) if change.end_shift else "pauses at other times"]
-    if change.old_people and set(change.old_people) != set(change.new_people):
-        parts.append(
-            f"from {', '.join(change.old_people)} to {', '.join(change.new_people) or 'nobody'}"
-        )
+    gone = " and ".join(own for own in change.old_people if own not in change.new_people)
+    come = " and ".join(own for own in change.new_people if own not in change.old_people)
+    if gone:
+        parts.append(f"{come} in place of {gone}" if come else f"without {gone}")
+    elif come and change.old_people:
+        parts.append(f"with {come} too")
     return ", ".join(parts) or (
         "shared out differently" if change.old_people else "in another mode"
     )

@@ -13,7 +13,7 @@ from splitplan.engine.context import EngineContext
 from splitplan.lowering.dating import with_details
 from splitplan.lowering.prepared import Prepared
 from splitplan.lowering.staffing import Stint
-from splitplan.model.changes import still_ahead
+from splitplan.model.changes import MOVED, changes_since, still_ahead
 from splitplan.model.schedule import Assignment, Schedule, Shift
 from splitplan.model.work_left import work_left
 from splitplan.verifier.rules import placed_by_own_rules, violations
@@ -57,7 +57,20 @@ def replan(context: EngineContext, request: Request) -> Nearest | None:
     reserve = pipeline.staffing_reserve(context, request.time_limit)
     with stop.within(max(0.0, stop.remaining - reserve)) as second:
         approach(replace(context, stop=second), nearest, request.engine.exact)
+    context.notes.stats |= _calmer_if_longer(request, nearest, mended)
     return nearest
+
+
+def _calmer_if_longer(request: Request, nearest: Nearest, mended: Nearest) -> dict[str, int]:
+    """The figures of the mended plan, if it moves at most half as many activities."""
+    shown, calm, old = nearest.snapshot.schedule, mended.snapshot.schedule, request.baseline
+    if shown is None or calm is None or old is None or calm.makespan <= shown.makespan:
+        return {}
+    many, few = (
+        sum(change.kind == MOVED for change in changes_since(request.project, old, own))
+        for own in (shown, calm)
+    )
+    return {"calm_makespan": calm.makespan, "calm_moves": few} if 2 * few < many else {}
 
 
 def _has_had_its_time(context: EngineContext, request: Request) -> bool:
