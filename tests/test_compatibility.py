@@ -59,7 +59,7 @@ def test_the_public_names_and_signatures():
     assert list(surface()) == (DATA / "public.txt").read_text().splitlines()
 
 
-@pytest.mark.parametrize("version", ["format1", "format2"])
+@pytest.mark.parametrize("version", ["format1", "format2", "format3"])
 def test_a_project_and_a_result_of_each_format_open_whole(tmp_path, version):
     project, result = (
         sp.read(DATA / version / "project.json"),
@@ -70,6 +70,13 @@ def test_a_project_and_a_result_of_each_format_open_whole(tmp_path, version):
     for name, content in (("project.json", project), ("result.json", result)):
         sp.write(content, tmp_path / name)
         assert (tmp_path / name).read_text() == (DATA / version / name).read_text()
+
+
+def test_a_stored_late_plan_opens_whole(tmp_path):
+    result = sp.read_result(DATA / "format3" / "late.json")
+    assert (result.status, result.least_late.late_by) == ("infeasible", {"Handover": 2})
+    sp.write(result, tmp_path / "late.json")
+    assert (tmp_path / "late.json").read_text() == (DATA / "format3" / "late.json").read_text()
 
 
 def test_pickles_of_the_first_release_load():

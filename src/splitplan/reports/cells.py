@@ -16,3 +16,10 @@ def put(sheet: Any, row: int, column: int, value: object) -> Any:
     if isinstance(value, date):
         cell.number_format = "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime)
     return cell
+
+
+def font(bold: bool, strike: bool = False) -> Any:
+    """The workbook's own. LibreOffice shows one that has no name with serifs."""
+    from openpyxl.styles import Font
+
+    return Font("Calibri", 11, bold=bold, strike=strike)

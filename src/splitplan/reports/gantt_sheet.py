@@ -7,12 +7,13 @@ from splitplan.model.moments import moment_of
 from splitplan.model.result import ResultData
 
 from . import words
-from .cells import put
+from .cells import font, put
 from .insight import Insight
-from .outline import Row, deadline_of, outline
+from .outline import Row, axis_end, deadline_of, outline
 
 #: Past so many columns, each stands for several periods. Past so many rows there is no sheet.
 _MOST_COLUMNS, MOST_ROWS = 370, 5000
+_COLUMNS_A_PAGE = 70
 _TITLES = {"ID": 7, "Activity": 36, "Start": 17, "End": 17, "People": 24}
 #: By what a cell shows: its colour, as on the page.
 _COLOURS = {
@@ -23,13 +24,14 @@ _MILESTONE, _DEADLINE = "\u25c6", "\u25bc"
 
 
 def fill_gantt(sheet: Any, result: ResultData, insight: Insight) -> None:
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.styles import Alignment, PatternFill
     from openpyxl.utils import get_column_letter
 
-    end = max(1, result.makespan or 0)
+    rows = outline(result)
+    end = axis_end(result, rows)
     step, first = -(-end // _MOST_COLUMNS), len(_TITLES) + 1
     fills = {kind: PatternFill("solid", fgColor=colour) for kind, colour in _COLOURS.items()}
-    bold, upright = Font(bold=True), Alignment(text_rotation=90, horizontal="center")
+    bold, upright = font(bold=True), Alignment(text_rotation=90, horizontal="center")
     calendar, critical = words.calendar_of(result), {own.activity for own in insight.chain}
     for column, (title, width) in enumerate(_TITLES.items(), 1):
         put(sheet, 1, column, title).font = bold
@@ -39,14 +41,13 @@ def fill_gantt(sheet: Any, result: ResultData, insight: Insight) -> None:
             sheet, 1, column, moment_of(calendar, time, False) if calendar else time
         ).alignment = upright
         sheet.column_dimensions[get_column_letter(column)].width = 2.8
-    sheet.row_dimensions[1].height = 92 if result.period_minutes else 62
-    rows = outline(result)
+    sheet.row_dimensions[1].height = 110 if result.period_minutes else 74
     for number, row in enumerate(rows, 2):
         for column, value in enumerate(_labels(row), 1):
             put(sheet, number, column, value).alignment = Alignment(
                 "left", indent=row.depth * (column == 2)
             )
-        sheet.cell(number, 2).font = Font(bold=row.is_group, strike=not (row.is_group or row.entry))
+        sheet.cell(number, 2).font = font(bold=row.is_group, strike=not (row.is_group or row.entry))
         for kind, start, until in _spans(result, row, critical):
             for offset in range(start // step, -(-min(until, end) // step)):
                 sheet.cell(number, first + offset).fill = fills[kind]
@@ -66,11 +67,10 @@ def fill_gantt(sheet: Any, result: ResultData, insight: Insight) -> None:
         if text in fills:
             sheet.cell(number, 1).fill = fills[text]
     sheet.freeze_panes = "C2"
-    sheet.page_setup.orientation, sheet.print_title_rows, sheet.print_title_cols = (
-        "landscape",
-        "1:1",
-        "A:B",
-    )
+    sheet.page_setup.orientation, sheet.print_title_rows = "landscape", "1:1"
+    sheet.print_title_cols, sheet.sheet_properties.pageSetUpPr.fitToPage = "A:B", True
+    sheet.page_setup.fitToHeight = 0
+    sheet.page_setup.fitToWidth = -(-end // (step * _COLUMNS_A_PAGE))
 
 
 def _labels(row: Row) -> list[Any]:

@@ -9,6 +9,8 @@ from splitplan.model.progress import DONE, state_of
 from splitplan.model.result import ResultData
 from splitplan.model.schedule import Assignment
 
+_MOST_DONE_FIRST = 10
+
 
 class Row(NamedTuple):
     """A group has neither an entry nor an activity. Done work has no entry."""
@@ -35,7 +37,10 @@ class _Group:
 
 
 def outline(result: ResultData) -> list[Row]:
-    """Groups keep the user's order. The activities of each are in time order, done ones first."""
+    """Groups keep the user's order. The activities of each are in time order, done ones first.
+
+    Where much is done, that comes last instead, so that the chart opens with the work ahead.
+    """
     schedule, top = result.schedule, _Group()
     listed: list[tuple[Activity | None, Assignment | None]] = [(None, e) for e in schedule or ()]
     if result.project is not None and schedule is not None:
@@ -50,22 +55,38 @@ def outline(result: ResultData) -> list[Row]:
                 group = group.groups.setdefault(name, _Group())
             mark = own.id or f"{'#' * has_ids}{place}"
             group.tasks.append(Row(own.name, len(own.group), mark, entry, activity))
-    return [*_rows(top, 0)]
+    rows = [*_rows(top, 0, done_last=False)]
+    done = sum(not (row.entry or row.is_group) for row in rows)
+    return rows if done <= _MOST_DONE_FIRST else [*_rows(top, 0, done_last=True)]
 
 
-def _rows(group: _Group, depth: int) -> Iterator[Row]:
+def _rows(group: _Group, depth: int, done_last: bool) -> Iterator[Row]:
     """An activity outside the groups comes after them if it starts later than any of them."""
     inner: list[Row] = []
+    finished: list[Row] = []
     for name, own in group.groups.items():
-        members = [*_rows(own, depth + 1)]
+        members = [*_rows(own, depth + 1, done_last)]
         entries = [row.entry for row in members if row.entry]
         span = (min(e.start for e in entries), max(e.end for e in entries)) if entries else None
-        inner += [Row(name, depth, span=span), *members]
+        (finished if done_last and not span else inner).extend(
+            [Row(name, depth, span=span), *members]
+        )
     first = min((row.span[0] for row in inner if row.span), default=0)
-    tasks = sorted(group.tasks, key=lambda r: (r.entry.start, r.entry.end) if r.entry else (-1, 0))
-    yield from (row for row in tasks if not row.entry or row.entry.start <= first)
+    tasks = sorted(group.tasks, key=lambda r: (r.entry.start, r.entry.end) if r.entry else (0, 0))
+    done = [row for row in tasks if not row.entry]
+    yield from () if done_last else done
+    yield from (row for row in tasks if row.entry and row.entry.start <= first)
     yield from inner
     yield from (row for row in tasks if row.entry and row.entry.start > first)
+    yield from [*finished, *done] if done_last else ()
+
+
+def axis_end(result: ResultData, rows: list[Row]) -> int:
+    """The makespan; or a deadline or the baseline's end, if that is not far beyond it."""
+    end, planned = max(1, result.makespan or 0), {row.name for row in rows if row.entry}
+    others = [deadline_of(result, row) or 0 for row in rows]
+    others += [old.end for old in result.baseline or () if old.name in planned]
+    return max([end, *(time for time in others if time <= 1.5 * end + 2)])
 
 
 def deadline_of(result: ResultData, row: Row) -> int | None:

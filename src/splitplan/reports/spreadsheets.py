@@ -9,7 +9,7 @@ from splitplan.common.text import width_of
 from splitplan.model.result import ResultData
 
 from . import reading, rows, words
-from .cells import put
+from .cells import font, put
 from .gantt_sheet import MOST_ROWS, fill_gantt
 from .insight import insight_for_files
 
@@ -65,14 +65,13 @@ def workbook(result: ResultData) -> bytes:
 
 
 def _fill(sheet: Any, table: rows.Table) -> None:
-    from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     for number, row in enumerate(table, 1):
         for column, value in enumerate(row, 1):
             cell = put(sheet, number, column, value)
             if number == 1:
-                cell.font = Font(bold=True)
+                cell.font = font(bold=True)
             elif table[0][column - 1] == "Share":
                 cell.number_format = "0.0%"
     for column, cells in enumerate(zip(*rows.as_text(table), strict=True), 1):

@@ -39,7 +39,7 @@ def bars(plan: Plan) -> str:
 
 
 def axis(plan: Plan, title: str) -> str:
-    labels = (box("tick", t, text=text) for t, text in plan.axis[0].items() if t < 0.96 * plan.end)
+    labels = (box("tick", t, text=text) for t, text in plan.axis[0].items() if t < 0.94 * plan.end)
     return lane("axis", f"<b>{title}</b>", "".join(labels))
 
 
@@ -74,7 +74,7 @@ def _marks(plan: Plan, row: Row, entry: Assignment) -> Iterator[str]:
     if old is not None and row.name in old:
         kind = "old" if change and change.kind == MOVED else "old same"
         for start, end in still_ahead(old[row.name]).segments:
-            yield box(kind, min(start, plan.end), min(end, plan.end))
+            yield box(kind + " point" * (start == end), min(start, plan.end), min(end, plan.end))
     if entry.start == entry.end:
         yield box("milestone", entry.start)
     else:

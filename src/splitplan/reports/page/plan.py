@@ -9,13 +9,13 @@ from splitplan.model.result import ResultData
 from splitplan.model.weekdays import WEEKDAYS
 
 from ..insight import insight_for_files
-from ..outline import deadline_of, outline
+from ..outline import axis_end, outline
 from ..time_axis import ticks
 
 #: Past so many rows, the page has no details, links or lighting up. They would make it sluggish.
 MOST_DETAILED = 1500
-#: The most labels on the axis. It reaches a deadline or the baseline's end up to this far out.
-_LABELS, _REACH = 12, 1.5
+#: The most labels on the axis.
+_LABELS = 12
 
 
 class Plan:
@@ -31,10 +31,7 @@ class Plan:
         self.slack, self.chain = insight_for_files(result, self.in_words)
         self.steps = {step.activity: step for step in self.chain}
         self.changes = {change.activity: change for change in result.changes or ()}
-        end = max(1, result.makespan or 0)
-        others = [deadline_of(result, row) or 0 for row in self.rows]
-        others += [old.end for old in result.baseline or () if old.name in self.places]
-        self.end = max([end, *(time for time in others if time <= _REACH * end + 2)])
+        self.end = axis_end(result, self.rows)
 
     def in_words(self, moment: date) -> str:
         """Such as "14 May"; with the year, if that is not the one in which the plan starts."""
