@@ -17,7 +17,7 @@ from splitplan.arrays.features import Feature, Traits
 from splitplan.arrays.instance import NEVER, best_modes, horizon_of, per_activity, shortened
 from splitplan.arrays.matching import Matching, trivial_matching
 from splitplan.arrays.solution import Solution
-from splitplan.arrays.targets import Targets, rank
+from splitplan.arrays.targets import Targets, rank, targets_at
 from splitplan.common.compiler import Array
 from splitplan.common.rng import random_state
 from splitplan.engine.context import EngineContext
@@ -82,7 +82,7 @@ def _compile_matched_chain(context: EngineContext) -> None:
 def _sample_targets(context: EngineContext) -> Targets:
     own = context.best.solution
     assert own is not None
-    return Targets(own.start + 1, own.finish + 1, 1, own.splits_of_each(), 1, own.mode.copy(), own)
+    return targets_at(own)._replace(starts=own.start + 1, finishes=own.finish + 1)
 
 
 def _work(

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from support.engines import break_engine
 from support.teams import can_staff, random_team_project, team_optimum
+from support.tiny import seeds, with_progress
 
 import splitplan as sp
 from splitplan import cpmodels, milp
@@ -104,6 +105,48 @@ def test_a_built_model_has_every_row(cases, module):
     for seed, _, project in [case for case in cases if optimum(case[0])][:8]:
         result = module.build(project, horizon=optimum(seed) + 1).solve(time_limit=60)
         assert (result.status, result.makespan) == ("optimal", optimum(seed)), seed
+
+
+@pytest.mark.parametrize("budget", [None, 1])
+def test_rounds_agree_with_all_rows_under_progress_and_a_baseline(monkeypatch, budget):
+    compared = 0
+    for seed in seeds(50):
+        data = random_team_project(seed)
+        old = sp.solve(sp.Project(**data), "nhsp").schedule
+        project, answers = sp.Project(**with_progress(data, seed)), set()
+        with monkeypatch.context() as patch:
+            for _ in range(2):
+                result = sp.solve(project, workers=1, baseline=old, split_budget=budget)
+                assert result.schedule is None or sp.verify(project, result) == [], seed
+                answers.add((result.status, result.makespan))
+                for module in (prepare, traits):
+                    patch.setattr(module, "MOST_ROWS", 0)
+                if not traits.traits_of(project).needs_matching:
+                    break
+            else:
+                compared += 1
+        assert len(answers) == 1, seed
+    assert compared > 5
+
+
+def test_a_later_round_can_begin_without_a_schedule():
+    """The first rule then weighs the rows that have been added."""
+    prepared = prepare.prepare(crowded(9))
+    tightened = prepared.tightened(prepared.rows[:2], 5)
+    assert tightened.unreduced.demand.shape[1] == tightened.instance.demand.shape[1]
+
+
+def test_pins_and_a_split_budget_are_kept_where_mending_would_break_them():
+    project = crowded(9)
+    jobs = [
+        replace(own, modes=[(1 + k % 4, own.modes[0].demands)])
+        for k, own in enumerate(project.activities)
+    ]
+    known = sp.solve(replace(project, activities=jobs), "nhsp", splitting="none").schedule
+    jobs[::3] = [replace(own, fixed_start=known[own.name].start) for own in jobs[::3]]
+    result = sp.solve(replace(project, activities=jobs), time_limit=60, gap=1, split_budget=1)
+    assert result.schedule is not None
+    assert result.splits <= 1
 
 
 def crowded(roles):

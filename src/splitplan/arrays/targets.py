@@ -49,3 +49,9 @@ def rank(targets: Targets, solution: Solution) -> tuple[int, int, int, int]:
     changed += ((targets.modes != ANY) & (targets.modes != solution.mode)).sum()
     waiting = solution.finish[targets.starts == ANY].sum()
     return distance(targets, solution), int(changed), solution.splits, int(waiting)
+
+
+def targets_at(solution: Solution) -> Targets:
+    """Its own times, splits and modes."""
+    times = solution.start.copy(), solution.finish.copy()
+    return Targets(*times, 1, solution.splits_of_each(), 1, solution.mode.copy(), solution)

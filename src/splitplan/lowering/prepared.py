@@ -64,7 +64,8 @@ class Prepared:
     def tightened(self, rows: Sequence[Row], horizon: int) -> "Prepared":
         """With some of the missing rows, and a horizon that is known to hold a schedule."""
         instance = with_rows(self.pools, shortened(self.instance, horizon), rows)
-        return replace(self, rows=(*self.rows, *rows), instance=instance)
+        unreduced = with_rows(self.pools, self.unreduced, rows)
+        return replace(self, rows=(*self.rows, *rows), instance=instance, unreduced=unreduced)
 
     def rows_of(self, user_modes: list[int]) -> Array:
         """Each activity's mode as a row of the instance. ANY if it is ANY, or can never run."""

@@ -78,10 +78,8 @@ def _changes_in_all(result: ResultData, changes: tuple[Change, ...]) -> str:
     end, moves = result.stats.get("calm_makespan"), result.stats.get("calm_moves")
     if isinstance(end, int) and isinstance(shortest, int) and result.makespan:
         gap = math.ceil(100 * (end - shortest) / end) / 100
-        text += (
-            f" A plan that is {length(result, end - result.makespan)} longer moves {moves or 'none'}"
-            f": a gap of {gap:g} allows it."
-        )
+        text += f" A plan that is {length(result, end - result.makespan)} longer moves "
+        text += f"{moves or 'none'}: a gap of {gap:g} allows it."
     return text
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from splitplan.arrays.instance import horizon_of, per_activity
 from splitplan.common import limits
+from splitplan.common.errors import listing
 from splitplan.engine.context import EngineContext, new_context
 from splitplan.engine.declaration import Engine
 from splitplan.engine.registry import FEASIBILITY_CHECK, QUICK_HEURISTIC, ROOT_BOUNDS, START_SEARCH
@@ -176,15 +177,16 @@ def _only(project: Project, kept: Sequence[_Limit]) -> Project:
 
 
 def _describe(calendar: Calendar | None, conflict: Sequence[_Limit]) -> str:
-    named = [_name(calendar, limit) for limit in conflict]
+    started = [limit.name for limit in conflict if limit.kind == _CARRYING_ON]
+    named = [_name(calendar, limit) for limit in conflict if limit.kind != _CARRYING_ON]
+    named[:0] = [f"the unbroken work on {listing(started)}"] * bool(started)
     if not named:
         return "no choice of modes fits both the mode groups and the days off."
     if len(named) > 20:
         named[19:] = [f"{len(named) - 19} more"]
-    reason = f"{named[0]} cannot be kept."
-    if len(named) > 1:
-        reason = f"{', '.join(named[:-1])} and {named[-1]} cannot be kept together."
-    if any(limit.kind == _CARRYING_ON for limit in conflict):
+    subject = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
+    reason = f"{subject} cannot be kept{' together' * (len(conflict) > 1)}."
+    if started:
         reason += ' Started work may wait only if its splitting is "free".'
     return reason
 
@@ -196,6 +198,4 @@ def _name(calendar: Calendar | None, limit: _Limit) -> str:
         if calendar is not None and (kind, value) == (_DEADLINE, 0):
             when = "before the first day"
         return f'the {"deadline" if kind == _DEADLINE else "fixed start"} of "{name}" ({when})'
-    if kind == _CARRYING_ON:
-        return f'the unbroken work on "{name}"'
     return f'budget "{name}" ({value})' if kind == _BUDGET else f"the split budget ({value})"

@@ -24,7 +24,7 @@ from splitplan.model.schedule import Schedule
 from .nearness import helpers
 from .request import Request
 from .rounds import solve_in_rounds
-from .split_budgets import solve_without_budget, start_unsplit
+from .split_budgets import anneal_briefly, solve_unsplit, solve_without_budget, start_unsplit
 from .warm_starts import NamedStart
 
 
@@ -88,6 +88,8 @@ def search(context: EngineContext, request: Request) -> None:
         _search(context, request, staffing_reserve(context, context.stop.remaining))
         return
     later = replace(request, start=None)
+    if context.split_budget is not None and request.engine.repacks and request.assist:
+        solve_unsplit(context, lambda own: search(own, later))
     reserve = _SHARES.rounds_reserve * min(context.stop.remaining, _SHARES.rounds_reserve_of)
     reserve += staffing_reserve(context, context.stop.remaining)
     with context.stop.within(max(0.0, context.stop.remaining - reserve)) as stop:
@@ -111,6 +113,8 @@ def _search(context: EngineContext, request: Request, for_staffing: float) -> No
         if not request.known_bound:
             plain = replace(request, start=None)
             solve_without_budget(context, lambda own: _search(own, plain, 0.0))
+        if not context.best.settled and context.matching is None:
+            solve_unsplit(context, anneal_briefly)
     if request.assist:
         context.delegate(ROOT_BOUNDS, _SHARES.root_bounds * seconds)
     if needs_start and engine.start_effort and not context.best.settled:

@@ -16,14 +16,17 @@ import numpy as np
 from splitplan.arrays.activity_list import ANY, ActivityList
 from splitplan.arrays.instance import horizon_of
 from splitplan.arrays.solution import Solution
+from splitplan.arrays.targets import targets_at
 from splitplan.engine.context import EngineContext
-from splitplan.engine.incumbent import Incumbent
-from splitplan.engine.registry import LIST_SCHEDULING
+from splitplan.engine.incumbent import Incumbent, Snapshot
+from splitplan.engine.registry import LIST_SCHEDULING, NEAR_SEARCH
 from splitplan.engine.stop import Stop
 from splitplan.lowering.missing_rows import is_matched, overloaded_rows
 from splitplan.lowering.pools import Row
 from splitplan.lowering.prepared import Prepared
 from splitplan.model.schedule import Schedule
+
+from .nearness import Nearest, anneal
 
 
 class RoundParameters(NamedTuple):
@@ -37,6 +40,10 @@ class RoundParameters(NamedTuple):
     rows: int = 24
     #: During a round, mending takes at most this share of the time.
     mending_share: float = 0.1
+    #: Where mending makes a schedule late, annealing follows for this share of a round's time, and
+    #: at most so many trials for each activity.
+    annealing_share: float = 0.7
+    annealing_effort: int = 200
     #: Once there is a schedule, the horizon is so many times its makespan.
     horizon: float = 1.5
 
@@ -117,6 +124,19 @@ class _Round(Relaxed):
             whole.delegate(LIST_SCHEDULING, activity_list=own)
 
 
+def _mend_in_time(context: EngineContext, of_round: Snapshot, seconds: float) -> None:
+    """List scheduling heeds neither deadlines and pins nor a split budget. Annealing does."""
+    aim, best = of_round.solution, context.best
+    if aim is None or best.late is None or best.settled or aim.makespan >= best.makespan:
+        return
+    context.get_ready([NEAR_SEARCH])
+    nearest = Nearest(context, context.incumbent.prepared, targets_at(aim), best.makespan - 1)
+    with context.stop.within(seconds) as stop:
+        anneal(replace(context, stop=stop), nearest, _TUNING.annealing_effort)
+    if (found := nearest.snapshot.solution) is not None:
+        replace(context, whole=of_round.found_by).offer(found)
+
+
 def solve_in_rounds(
     context: EngineContext, search: Callable[[EngineContext, bool], None], is_anytime: bool
 ) -> None:
@@ -137,6 +157,7 @@ def solve_in_rounds(
             search(replace(context, incumbent=current, stop=own), is_first)
             had_its_time = own.end - time.perf_counter() < (own.end - own.began) / 2
         overloaded = current.finish()
+        _mend_in_time(context, current.snapshot, _TUNING.annealing_share * seconds)
         if current.snapshot.settled:
             goes_on = bool(overloaded)
         elif had_its_time:

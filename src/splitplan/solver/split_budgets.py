@@ -10,13 +10,18 @@ from dataclasses import replace
 from splitplan.arrays.solution import Solution
 from splitplan.arrays.splits import without_splits
 from splitplan.engine.context import EngineContext
-from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, TIDY
+from splitplan.engine.registry import QUICK_HEURISTIC, REPACK, START_SEARCH, TIDY
 from splitplan.engine.stop import Stop
 
 from .rounds import Relaxed
 
 #: The share of the time for the solve without a budget, and for the last pass after it.
 _RELAXED_SHARE, _LAST_PASS_SHARE = 0.25, 0.04
+#: The share of the time left for the search with no split. It has the larger one where the
+#: budget allows less than one split in so many activities, and so makes little difference.
+_UNSPLIT_SHARES, _MANY_ACTIVITIES = (0.15, 0.5), 20
+#: Its trial schedules, by the square of the number of activities.
+_UNSPLIT_EFFORT = 100
 
 
 class _Relay(Relaxed):
@@ -49,6 +54,20 @@ class _Relaxation(_Relay):
 def start_unsplit(context: EngineContext) -> None:
     """The quick heuristic, with nothing split."""
     replace(context, incumbent=_Relay(context, Stop(0), is_unsplit=True)).delegate(QUICK_HEURISTIC)
+
+
+def solve_unsplit(context: EngineContext, search: Callable[[EngineContext], None]) -> None:
+    """For a share of the time. That is much faster than a search that has to count splits."""
+    is_tight = context.traits.activities > _MANY_ACTIVITIES * (context.split_budget or 0)
+    with context.stop.within(_UNSPLIT_SHARES[is_tight] * context.stop.remaining) as stop:
+        relay = _Relay(context, stop, is_unsplit=True)
+        if context.best.bound_by is not None:
+            relay.raise_bound(context.best.bound, context.best.bound_by, 0)
+        search(replace(context, incumbent=relay, stop=stop))
+
+
+def anneal_briefly(context: EngineContext) -> None:
+    context.delegate(START_SEARCH, schedules=_UNSPLIT_EFFORT * context.traits.activities**2 + 1)
 
 
 def solve_without_budget(context: EngineContext, search: Callable[[EngineContext], None]) -> None:
