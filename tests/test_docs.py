@@ -23,7 +23,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_samples_run_and_links_lead_somewhere(page, cli):
-    """`text` blocks are commands that take long or need the public sets."""
+    """`text` blocks are commands that take long or need the public sets.
+
+    An `output` block has lines that the last command printed, in order. `...` stands for others.
+    """
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.S | re.M):
@@ -39,12 +42,16 @@ def test_samples_run_and_links_lead_somewhere(page, cli):
             data = json.loads(code)
             assert (json_format.result_from if "status" in data else json_format.project_from)(data)
         elif language == "sh":
-            for program, *arguments in map(shlex.split, re.split(r"\n|&&", code.strip())):
+            for line in re.split(r"\n|&&", code.strip()):
+                program, *arguments = shlex.split(line, comments=True)
                 if program == "mkdir":
                     Path(*arguments).mkdir()
                 elif program.endswith("splitplan"):
                     outcome = cli(*arguments)
-                    assert outcome.code == 0, (arguments, outcome.err)
+                    assert outcome.code == line.endswith("# exits with 1"), (line, outcome.err)
+        elif language == "output":
+            pieces = map(re.escape, re.split(r"^\.\.\.\n", code, flags=re.M))
+            assert re.search(".*".join(pieces), outcome.out, re.S), outcome.out
     for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
 
