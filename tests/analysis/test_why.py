@@ -152,3 +152,35 @@ def test_the_command(cli, tmp_path):
     )
     (tmp_path / "r.json").write_text(text)
     assert cli("verify", "p.json", "r.json").code == 0
+
+
+def test_the_chain_is_that_of_work_which_could_not_be_earlier():
+    jobs = [
+        sp.Activity("held", [(7, {"x": 1})]),
+        sp.Activity("waiting", [(3, {"y": 1})], release=1),
+    ]
+    result = sp.solve(sp.Project(jobs, [("x", 1), ("y", 1, [(3, 4)])]))
+    assert result.schedule["waiting"].segments == ((4, 7),)
+    assert [step.activity for step in result.critical_chain()] == ["held"]
+    assert [step.cause for step in result.critical_chain("waiting")] == ["choice"]
+
+
+def test_each_absence_has_its_own_dates():
+    people = [sp.Person("A", away=["2027-03-02"]), sp.Person("B", away=["2027-03-03"])]
+    job = sp.Activity("a", [(2, {"A": 1, "B": 1})])
+    (step,) = sp.solve(
+        sp.Project([job], people=people, calendar=sp.Calendar("2027-03-01"))
+    ).critical_chain()
+    assert step.text.endswith("A is away on 2027-03-02, and B is away on 2027-03-03.")
+
+
+def test_work_that_starts_when_somebody_returns_has_waited_for_them():
+    people = [sp.Person("A", "dev"), sp.Person("B", "dev", [("2027-03-01", "2027-03-02")])]
+    jobs = [
+        sp.Activity("long", [(4, {"dev": 1})], fixed_start=0, splitting="none"),
+        sp.Activity("b", [(3, {"dev": 1})], splitting="none"),
+    ]
+    (step,) = sp.solve(
+        sp.Project(jobs, people=people, calendar=sp.Calendar("2027-03-01"))
+    ).critical_chain()
+    assert step.text == '"b" waits while B is away from 2027-03-01 to 2027-03-02.'

@@ -228,3 +228,52 @@ def test_the_command_and_the_file(cli):
         json.loads(cli("solve", "ill.json", "--baseline", "new.json", "--json").out)["changes"]
         == []
     )
+
+
+@pytest.mark.parametrize(("gap", "makespan"), [(0.2, 7), (0.3, 8), (0.4, 10)])
+def test_the_gap_counts_from_the_shortest_plan_also_where_the_old_one_is_valid(gap, makespan):
+    jobs = [job("a", 1, release=1), job("b", 1), job("c", 2, splitting="none")]
+    old = plan(a=(2, 3), b=(5, 6), c=(8, 10))
+    result = sp.solve(sp.Project(jobs, [("dev", 1, [(3, 5)])]), baseline=old, gap=gap)
+    assert result.makespan <= makespan
+    assert (result.changes == ()) == (gap == 0.4)
+
+
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_modes_are_known_again_in_another_order(is_stored):
+    def project(*modes, **progress):
+        people = [("D", "dev"), ("Q", "qa")]
+        return sp.Project([sp.Activity("a", modes, **progress)], people=people, calendar=MONDAY)
+
+    fast, slow = (10, {"dev": 1}), (20, {"qa": 1})
+    old = sp.solve(project(fast, slow))
+    result = sp.solve(
+        project(slow, fast, percent_complete=50), baseline=old.schedule if is_stored else old
+    )
+    assert (result.makespan, crew(result, "a")) == (5, {"D"})
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "new"),
+    [
+        ("Task\nReview\nReview", "Task\nIntro\nReview\nReview", "Intro"),
+        ("ID,Task\n1,Build\n2,Test", "ID,Task\n1,Build\n9,Test\n2,Test", "Test (9)"),
+        ("ID,Task\n1,A\n2,Test\n3,Test", "ID,Task\n1,B\n2,A\n3,Test\n4,Test", "B"),
+    ],
+)
+def test_tasks_of_one_name_are_known_again(tmp_path, before, after, new):
+    def project(text):
+        header, *rows = text.splitlines()
+        rows = [f"{own},{3 if k == len(rows) - 1 else 1}" for k, own in enumerate(rows)]
+        (tmp_path / "t.csv").write_text("\n".join([f"{header},Duration", *rows]))
+        return sp.read(tmp_path / "t.csv")
+
+    result = sp.solve(project(after), baseline=sp.solve(project(before)))
+    assert [change[:2] for change in result.changes] == [(new, "new")]
+
+
+def test_old_times_fall_on_the_nearest_period_of_new_working_hours():
+    jobs, team = [job("a", 2), job("long", 8, "qa")], [("dev", 1), ("qa", 1)]
+    old = sp.solve(sp.Project(jobs, team, calendar=replace(MONDAY, period_minutes=240)))
+    early = replace(MONDAY, hours="07:00-15:00", period_minutes=240)
+    assert sp.solve(sp.Project(jobs, team, calendar=early), baseline=old).changes == ()

@@ -5,10 +5,11 @@ at. Either somebody was away, or other work had what it needs, and the chain goe
 If it never waited, the chain goes on with the link that let it start.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from splitplan.model import Link, Project
+from splitplan.model import Link, Project, Splitting
 from splitplan.model.moments import Spelling, moment_text, span_in_words, span_text
 from splitplan.model.progress import STARTED, state_of
 from splitplan.model.schedule import Assignment, Schedule
@@ -16,6 +17,9 @@ from splitplan.model.steps import Step
 from splitplan.model.work_left import work_left
 
 from .loads import Loads
+
+#: The most activities that end last whose chains are looked at.
+_MOST_ENDS = 5
 
 
 class _Reason(NamedTuple):
@@ -38,13 +42,14 @@ def critical_chain(
     if not left.activities:
         return []
     in_order = [schedule[left.activities[index].name] for index in reversed(left._order)]
-    entry = schedule[last] if last else max(in_order, key=lambda own: own.end)
-    walk, steps = _Walk(project, schedule, slack, spell), []
-    after: tuple[str, int] | None = entry.name, entry.end
-    while after is not None:
-        step, after = walk.step(*after)
-        steps.append(step)
-    return steps[::-1]
+    ends = [own for own in in_order if own.end == schedule.makespan][:_MOST_ENDS]
+    walk, chains = _Walk(project, schedule, slack, spell), []
+    # Of several that end last, one that could be earlier does not hold up the end.
+    for entry in [schedule[last]] if last else ends:
+        chains.append(walk.chain(entry))
+        if chains[-1][0].cause != "choice":
+            return chains[-1]
+    return chains[0]
 
 
 def _names(names: tuple[str, ...]) -> str:
@@ -58,13 +63,22 @@ class _Walk:
     def __init__(
         self, project: Project, schedule: Schedule, slack: Mapping[str, int], spell: Spelling
     ) -> None:
-        self._spell = spell
+        self._project, self._spell = project, spell
         self._schedule, self._slack, self._calendar = schedule, slack, project.calendar
         self._loads, self._seen = Loads(project, schedule), set[str]()
         self._activities = {own.name: own for own in work_left(project).activities}
         self._releases = {own.name: own.release for own in project.activities}
 
-    def step(self, name: str, until: int) -> tuple[Step, tuple[str, int] | None]:
+    def chain(self, entry: Assignment) -> list[Step]:
+        """From the first step to that of the entry."""
+        self._seen, steps = set(), []
+        after: tuple[str, int] | None = entry.name, entry.end
+        while after is not None:
+            step, after = self._step(*after)
+            steps.append(step)
+        return steps[::-1]
+
+    def _step(self, name: str, until: int) -> tuple[Step, tuple[str, int] | None]:
         """Why an activity has got no further by a time, and where the chain goes on."""
         self._seen.add(name)
         entry = self._schedule[name]
@@ -79,19 +93,36 @@ class _Walk:
                 after = None
             if after is None or min(away) < entry.start:
                 cause, who = "absence", absent
-            words.append(self._absence(entry, sorted(away), absent))
+            words.append(self._absence(entry, away))
             words = words[reason.cause == "start" and min(away) < entry.start :]
         if after is not None and after[0] in self._seen:
             after = None
         text = f'"{name}" {", and ".join(words)}.'
         return Step(name, cause, after and after[0], who, text), after
 
-    def _absence(self, entry: Assignment, periods: list[int], absent: tuple[str, ...]) -> str:
+    def _absence(self, entry: Assignment, away: dict[int, tuple[str, ...]]) -> str:
+        by_people = defaultdict(list)
+        for period in sorted(away):
+            by_people[away[period]].append(period)
+        parts = [f"{_names(who)} away {self._span(own)}" for who, own in by_people.items()]
+        if len(parts) > 3:
+            parts = [f"one or another of those it needs is away {self._span(sorted(away))}"]
+        return f"{'waits' if min(away) < entry.start else 'pauses'} while {', and '.join(parts)}"
+
+    def _span(self, periods: list[int]) -> str:
         span = span_text(self._calendar, periods[0], periods[-1] + 1, self._spell)
-        if periods[-1] - periods[0] >= len(periods):
-            span = f"for {span_in_words(self._calendar, len(periods))} {span}"
-        verb = "waits" if periods[0] < entry.start else "pauses"
-        return f"{verb} while {_names(absent)} away {span}"
+        has_gaps = periods[-1] - periods[0] >= len(periods)
+        return f"for {span_in_words(self._calendar, len(periods))} {span}" if has_gaps else span
+
+    def _returning(self, entry: Assignment, period: int, scarce: set[str]) -> tuple[str, ...]:
+        """Those whose return lets it work in the next period, if no other work ends then."""
+        stops = (own for own in self._schedule for _, end in own.segments if end == period + 1)
+        if any(own is not entry and self._loads.uses(own.name, scarce) for own in stops):
+            return ()
+        if period + 1 >= self._schedule.makespan:
+            return ()
+        there = self._loads.people_of(scarce, period + 1, True)
+        return tuple(own for own in self._loads.people_of(scarce, period, False) if own in there)
 
     def _reason(self, entry: Assignment, until: int, away: dict[int, tuple[str, ...]]) -> _Reason:
         """The absences on the way back to it are entered in `away`, by period."""
@@ -101,15 +132,21 @@ class _Walk:
                 return self._linked(link)
         ready, first = self._ready(entry)
         worked = {period for segment in entry.segments for period in range(*segment)}
+        is_free = self._project.splitting_of(activity) in (Splitting.FREE, Splitting.PARALLEL)
+        can_use_any = is_free and not activity._limits_splits()
         for period in range(until - 1, ready - 1, -1):
             if period in worked:
                 continue
             if worked and (scarce := self._loads.lacking(entry.name, period, alone=True)):
                 away[period] = tuple(self._loads.people_of(scarce, period, False) or sorted(scarce))
             elif worked and (scarce := self._loads.lacking(entry.name, period)):
-                if busy := self._busy(entry, period, scarce):
+                back = away.get(period + 1) or self._returning(entry, period, scarce)
+                if back and {*back} <= {*self._loads.people_of(scarce, period, False)}:
+                    away[period] = back
+                elif busy := self._busy(entry, period, scarce):
                     return busy
-            elif period == entry.start - 1:
+            elif period == entry.start - 1 or (period < entry.start and can_use_any):
+                away.clear()
                 return _Reason(
                     "choice", "could start sooner, and waits to spare a split or a change"
                 )

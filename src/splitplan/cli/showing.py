@@ -36,7 +36,7 @@ def show(result: Result, as_json: bool, explains: bool) -> None:
         return
     if plan is not result:
         print_text("This plan does NOT keep the deadlines:\n")
-    if plan.schedule is not None:
+    if plan.schedule:
         print_table(reading.tasks(plan, found and found.slack))
         print()
     if plan.changes:

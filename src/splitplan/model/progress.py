@@ -48,7 +48,14 @@ def _left(activity: Activity, whole: int) -> int:
         return activity.remaining
     # The margin keeps a float such as 100 / 3 from adding a period.
     part = whole * (100 - activity.percent_complete) / 100
-    return max(min(whole, 1), math.ceil(part - 1e-6))
+    left = math.ceil(part - 1e-6)
+    # People write a third as 33%, and two thirds as 66%.
+    is_cut = (
+        left - part > 1e-6
+        and left
+        and int(100 * (whole - left + 1) / whole) == activity.percent_complete
+    )
+    return max(min(whole, 1), left - bool(is_cut))
 
 
 def modes_left(activity: Activity, modes: tuple[Mode, ...]) -> tuple[Mode, ...]:

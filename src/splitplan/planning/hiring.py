@@ -8,7 +8,7 @@ from typing import Any
 
 from splitplan.common import limits
 from splitplan.common.checks import real, shown, whole
-from splitplan.common.errors import InputError, suggest
+from splitplan.common.errors import InputError, listing, suggest
 from splitplan.model import Calendar, Project
 from splitplan.model.calendar import as_day, as_time, period_minutes_of, periods_until
 from splitplan.model.moments import moment_of, moment_text, time_text
@@ -65,7 +65,7 @@ def least_capacity(
     end, prices = _period_of(project.calendar, deadline), _checked_costs(project, costs)
     most = {name: k for name, k in most_useful(project).items() if k and name in prices}
     search = HiringSearch(solves, end, prices, most)
-    with suppress(Interrupted, KeyboardInterrupt):
+    with solves.until_ctrl_c(), suppress(Interrupted):
         search.run()
     answer = (
         _without_plan(solves, search, end, most)
@@ -130,9 +130,8 @@ def _without_plan(
     by = f"by {time_text(calendar, end, True)}"
     if cheapest is not None:
         status, bound = Status.UNKNOWN, search.cost(cheapest)
-        reason = (
-            f"no hiring was found that ends {by}, nor a proof that there is none. Try more time."
-        )
+        advice = "It was interrupted." if solves.is_interrupted else "Try more time."
+        reason = f"no hiring was found that ends {by}, nor a proof that there is none. {advice}"
     else:
         status, bound = Status.INFEASIBLE, 0
         solves.say("finding the earliest end")
@@ -140,7 +139,10 @@ def _without_plan(
         least = solves.run(
             replace(request, names_people=False), min(solves.remaining / 2, _LAST_SECONDS)
         )
-        reason = f"no extra capacity lets the project end {by}. "
+        some = f" of {listing(most)}" * (
+            0 < len(most) < sum(map(bool, most_useful(project).values()))
+        )
+        reason = f"no extra capacity{some} lets the project end {by}. "
         if least.status is Status.INFEASIBLE:
             reason += f"However much there is, {least.reason}"
         else:

@@ -1,6 +1,8 @@
 """Many solves under one time limit, with one set of warnings."""
 
-from collections.abc import Callable, Collection, Mapping
+import logging
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -11,6 +13,8 @@ from splitplan.model import Project
 from splitplan.reports.result import Result
 from splitplan.solver.api import request_from, run_quietly
 from splitplan.solver.request import Request
+
+_log = logging.getLogger(__name__)
 
 
 class Interrupted(Exception):
@@ -43,6 +47,16 @@ class Solves:
     @property
     def remaining(self) -> float:
         return 0.0 if self.is_interrupted else max(0.0, self.limit - self.elapsed)
+
+    @contextmanager
+    def until_ctrl_c(self) -> Iterator[None]:
+        """It may come during a solve, or between two."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.is_interrupted = True
+        if self.is_interrupted:
+            _log.info("Interrupted: this is the best so far.")
 
     def say(self, text: str) -> None:
         if self._progress is not None:

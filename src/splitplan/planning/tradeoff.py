@@ -8,7 +8,6 @@ bisection, and one for which the two meet needs no solve.
 import math
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -63,7 +62,7 @@ def split_tradeoff(
     check_split_budget(solves.request.engine)
     front = _Front(solves)
     shortest = front.solve(None, min(_END_SHARE * solves.limit, _FIRST_SECONDS))
-    with suppress(KeyboardInterrupt):
+    with solves.until_ctrl_c():
         front.explore()
     give_warnings(solves.request, shortest.schedule, solves.messages)
     points = front.points()

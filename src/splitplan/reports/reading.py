@@ -66,13 +66,12 @@ def changes(result: ResultData, spell: Callable[[date], str] = rows.cell_text) -
     """A row for each change since the baseline."""
     table = [["Activity", "Change", "Was", "Now"]]
     for change in result.changes or ():
-        is_there = result.schedule is not None and change.activity in result.schedule
-        new = result.schedule[change.activity].dates if result.schedule and is_there else ()
-        spans = (change.old_dates or (), [day for pair in new for day in pair])
-        days = [
-            " to ".join(dict.fromkeys(map(spell, sorted(own)[:: max(1, len(own) - 1)])))
-            for own in spans
-        ]
+        was, now = (
+            words.span(own[change.activity]) if own and change.activity in own else None
+            for own in (result.baseline, result.schedule)
+        )
+        spans = (was or change.old_dates or (), now or ())
+        days = [" to ".join(dict.fromkeys(map(spell, own))) for own in spans]
         table.append([change.activity, words.change_text(result, change), *days])
     return _as_text([[*row] for row in table], spell)
 

@@ -50,9 +50,16 @@ def summary(result: ResultData) -> str:
     return "\n".join([*lines, *remarks(result)])
 
 
+def was_overdue(result: ResultData, name: str) -> bool:
+    """Whether a late activity was due before the first day, from which its lateness counts."""
+    entry = result.schedule[name] if result.schedule and name in result.schedule else None
+    return bool(entry and entry.dates and entry.end == (result.late_by or {}).get(name))
+
+
 def remarks(result: ResultData) -> Iterator[str]:
     if result.late_by:
         total = length(result, sum(result.late_by.values()))
+        total = "at least " * any(was_overdue(result, own) for own in result.late_by) + total
         least = (
             "No plan is less late."
             if result.stats.get("least_lateness")

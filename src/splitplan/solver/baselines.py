@@ -8,12 +8,13 @@ from datetime import date, datetime, timedelta
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, listing, located
 from splitplan.model import Activity, Calendar, Project
-from splitplan.model.calendar import counted_from, periods_until
+from splitplan.model.calendar import clock_times, counted_from, periods_until
 from splitplan.model.progress import PLANNED, STARTED, state_of
 from splitplan.model.schedule import Assignment, Schedule
 from splitplan.model.work_left import fixed_modes
 from splitplan.reports.result import Result
 
+from .identities import matched
 from .warm_starts import ScheduleLike, schedule_in
 
 
@@ -28,8 +29,10 @@ def checked_baseline(project: Project, given: ScheduleLike) -> Schedule:
             raise InputError("it is a result without a schedule.")
         if twice := [name for name, count in Counter(e.name for e in old).items() if count > 1]:
             raise InputError(f"it has {listing(twice)} more than once.")
-        entries = [entry for entry in old if entry.segments]
-        if entries and not any(activity.name in old for activity in project.activities):
+        source = given.project if isinstance(given, Result) else None
+        entries = matched(project, [entry for entry in old if entry.segments], source)
+        names = {activity.name for activity in project.activities}
+        if entries and names.isdisjoint(entry.name for entry in entries):
             raise InputError("it has none of the project's activities. Is it another project's?")
         days = [first for entry in entries for first, _ in entry.dates]
         if project.calendar is None or not days:
@@ -61,13 +64,21 @@ class _Clock:
     ) -> tuple[int, int]:
         calendar = self._calendar
         if times and calendar.period_minutes:
-            start, end = calendar.period(times[0]), periods_until(calendar, times[1])
+            start, end = map(self._nearest, times)
         else:
             after = days[1] + timedelta(days[1] < date.max)
             start, end = calendar.period(days[0]), calendar.period(after)
         if old[0] == old[1]:  # A milestone is dated by the period before it, if there is one.
             start = end = end if old[0] else start
         return start - self._now, max(start, end) - self._now
+
+    def _nearest(self, moment: datetime) -> int:
+        """The time between two periods that is nearest to a moment."""
+        before, after = periods_until(self._calendar, moment), self._calendar.period(moment)
+        if before == after:
+            return before
+        start, end = clock_times(self._calendar, before)
+        return before if moment - start <= end - moment else after
 
 
 def with_started_work(project: Project, old: Schedule) -> Project:
@@ -97,7 +108,9 @@ def _crew(entry: Assignment) -> list[str]:
 
 
 def overdue(project: Project, old: Schedule) -> Iterator[str]:
-    """A warning, if work that lies in the past shows no progress."""
+    """Warnings, if work that lies in the past shows no progress, or it is not known what does."""
+    if project.calendar is not None and len(old) and not any(entry.dates for entry in old):
+        yield "the baseline has no dates, so its period 0 is taken to be this plan's first day."
     names = [
         activity.name
         for activity in project.activities

@@ -5,6 +5,7 @@ They are found by a deletion filter: drop some of them, and leave them out if th
 proved infeasible. Whenever the time runs out, the set in hand is a true conflict.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -89,7 +90,7 @@ def why_infeasible(context: EngineContext, request: Request) -> str:
                 FEASIBILITY_CHECK: {},
             }
         conflict = _narrow(context, steps, conflict)
-    return _describe(project.calendar, conflict)
+    return _describe(project, conflict)
 
 
 def _limits(project: Project) -> Iterator[_Limit]:
@@ -176,9 +177,9 @@ def _only(project: Project, kept: Sequence[_Limit]) -> Project:
     return replace(project, activities=tuple(activities), resources=resources)
 
 
-def _describe(calendar: Calendar | None, conflict: Sequence[_Limit]) -> str:
+def _describe(project: Project, conflict: Sequence[_Limit]) -> str:
     started = [limit.name for limit in conflict if limit.kind == _CARRYING_ON]
-    named = [_name(calendar, limit) for limit in conflict if limit.kind != _CARRYING_ON]
+    named = [_name(project.calendar, limit) for limit in conflict if limit.kind != _CARRYING_ON]
     named[:0] = [f"the unbroken work on {listing(started)}"] * bool(started)
     if not named:
         return "no choice of modes fits both the mode groups and the days off."
@@ -186,6 +187,23 @@ def _describe(calendar: Calendar | None, conflict: Sequence[_Limit]) -> str:
         named[19:] = [f"{len(named) - 19} more"]
     subject = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
     reason = f"{subject} cannot be kept{' together' * (len(conflict) > 1)}."
+    involved = {limit.name for limit in conflict if limit.kind in (_CARRYING_ON, _PIN)}
+    needs = Counter(
+        name
+        for own in project.activities
+        if own.name in involved
+        for name in own.started_by or project.modes_of(own)[own.fixed_mode or 0].demands
+    )
+    if shared := [name for name, count in needs.items() if count > 1]:
+        reason += f" More than one of them needs {listing(shared, 3)}."
+    elif [limit.kind for limit in conflict] == [_PIN]:
+        (own,) = (own for own in project.activities if own.name in involved)
+        causes = [f"its links to {listing(p.activity for p in own.predecessors)}"] * bool(
+            own.predecessors
+        )
+        causes += ["its release"] * (own.release > (own.fixed_start or 0))
+        causes += [f"an absence of {listing(needs)}"] * bool(needs)
+        reason += f" Look at {', or '.join(causes)}." * bool(causes)
     if started:
         reason += ' Started work may wait only if its splitting is "free".'
     return reason

@@ -18,6 +18,7 @@ from splitplan.model.moments import moment_text, span_in_words
 from splitplan.model.progress import is_open
 from splitplan.model.result import ResultData
 from splitplan.model.schedule import Schedule
+from splitplan.reports.words import was_overdue
 from splitplan.verifier.rules import violations
 
 from . import pipeline
@@ -103,6 +104,7 @@ def lateness_text(plan: ResultData) -> str:
     calendar, names, ends = plan.project.calendar, [*plan.late_by], []
     for name in names[:5]:
         when = f" {moment_text(calendar, plan.schedule[name].end, True)}," if calendar else ""
-        ends.append(f'"{name}"{when} {span_in_words(calendar, plan.late_by[name])} late')
+        least = "at least " * was_overdue(plan, name)
+        ends.append(f'"{name}"{when} {least}{span_in_words(calendar, plan.late_by[name])} late')
     rest = f", and is also late with {listing(names[5:], most=3)}" if names[5:] else ""
     return f"The best schedule found ends {('; ' if calendar else ', ').join(ends)}{rest}."

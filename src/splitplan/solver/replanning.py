@@ -39,9 +39,8 @@ def replan(context: EngineContext, request: Request) -> Nearest | None:
     targets = _targets(prepared, _ahead(prepared, request.baseline))
     mended = Nearest(context, prepared, targets, NEVER)
     anneal(context, mended, _MENDING_EFFORT, _MENDING_SHARE)
-    with stop.within(until=lambda: _has_had_its_time(context, request)) as first:
-        # A gap is for calm. It ends the search only where the old plan can stay as it is.
-        context.incumbent.restart(first, request.gap * mended.is_unchanged)
+    with stop.within(until=lambda: _is_enough(context, request, mended)) as first:
+        context.incumbent.restart(first, 0.0)
         if (old := mended.snapshot.solution) is not None and request.assist:
             context.offer(old)
         if context.best.solution is not None:
@@ -73,10 +72,12 @@ def _calmer_if_longer(request: Request, nearest: Nearest, mended: Nearest) -> di
     return {"calm_makespan": calm.makespan, "calm_moves": few} if 2 * few < many else {}
 
 
-def _has_had_its_time(context: EngineContext, request: Request) -> bool:
-    """While there is no schedule, the search for one goes on."""
-    share = _MENDING_SHARE + _MAKESPAN_SHARE
-    return context.best.solution is not None and context.stop.elapsed > share * request.time_limit
+def _is_enough(context: EngineContext, request: Request, mended: Nearest) -> bool:
+    """For the makespan. A gap is for calm: it ends this search only if the old plan can stay."""
+    best, share = context.best, _MENDING_SHARE + _MAKESPAN_SHARE
+    can_stay = mended.is_unchanged and mended.snapshot.makespan * (1 - request.gap) <= best.bound
+    is_late = context.stop.elapsed > share * request.time_limit
+    return best.solution is not None and (can_stay or is_late)
 
 
 def _ahead(prepared: Prepared, old: Schedule) -> Schedule:
