@@ -11,7 +11,8 @@ from splitplan.common.errors import InputError, located
 from splitplan.common.files import PathLike, as_path, decode, read_bytes
 from splitplan.common.text import distinct
 from splitplan.io import json_format
-from splitplan.io.reading import PROJECT_SUFFIXES, read
+from splitplan.io.reading import read
+from splitplan.io.recognition import PROJECT_SUFFIXES
 from splitplan.model import Project
 from splitplan.solver.request import as_solved
 

@@ -41,6 +41,7 @@ WORDS = [
         "٣".encode(),
         b"SS+",
     ),
+    *(b"&", b"/", b"50%", b"edays", b"Total", b"All", b"#N/A", b"..", b"PT0H", b"2149-12-31"),
     *(b"x2", b"[50%]", b"0001-01-01", b"9999-12-31", b"31/2/27", b"1.2.3", b"-", b"(", b"=", b"*"),
 ]
 
@@ -100,6 +101,9 @@ READERS = {
     "tasks.csv": (DATA / "rules.csv", dated),
     "team.csv": (ROOT / "examples" / "team.csv", as_team),
     "tasks.xlsx": (None, dated),
+    "planner.csv": (DATA / "planner.csv", dated),
+    "leave.csv": (DATA / "leave.csv", as_team),
+    "plan.xml": (DATA / "plan.xml", sp.read),
 }
 
 
@@ -118,6 +122,8 @@ def test_no_file_gives_a_traceback(name, tmp_path):
                 if (project := read(path)) is not None and seed % 5 == 0:
                     sp.write(sp.solve(project, "nhsp", 1), tmp_path / "result.csv")
                     sp.write(project, tmp_path / "again.json")
+                    if project.calendar and (result := sp.solve(project, "nhsp", 1)).schedule:
+                        sp.write(result, tmp_path / "result.xml")
         except sp.InputError as error:
             assert str(tmp_path) in str(error) or "tasks.csv" in str(error), seed
             refused += 1

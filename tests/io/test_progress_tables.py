@@ -112,3 +112,27 @@ def test_a_lag_counts_from_the_actual_finish_and_else_that_is_said(read):
     assert sp.solve(read(text.format("2027-03-03"), **START)).schedule["build"].start == 3
     with pytest.warns(sp.InputWarning, match='lags after "pour" count from the first day'):
         assert sp.solve(read(text.format(""), **START)).schedule["build"].start == 5
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("Actual finish\na,2,,2027-04-30", "after the first day to plan"),
+        (
+            "Actual start,Actual finish\na,2,,2027-02-20,2027-02-10",
+            "finish before its actual start",
+        ),
+        ("Status\na,2,,On hold", "planned like any other"),
+        ("% Complete\na,2,,0.5\nb,2,,100", "0.5 is read as 0.5%"),
+        ("Deadline\na,2,,2027-02-01", "lacks 19 working days"),
+        ("Started by\nb,1,Q,\na,2,P,Q", 'started by "Q", but asks for others'),
+    ],
+)
+def test_progress_that_is_probably_a_slip(read, table, message):
+    with pytest.warns(sp.InputWarning, match=message):
+        sp.solve(read(f"Task,Duration,Resources,{table}", start="2027-03-01"))
+
+
+@pytest.mark.parametrize(("percent", "left"), [(32, 3), (33, 2), (34, 2), (66, 1), (67, 1)])
+def test_a_third_is_33_percent(read, percent, left):
+    assert sp.solve(read(f"Task,Duration,% Complete\na,3,{percent}%")).makespan == left

@@ -248,16 +248,16 @@ def test_dates(read, first, last, more):
         (
             "Task,Duration,Predecessor,Predecessors\na,1,,\nb,1,1,\nc,1,1,2",
             None,
-            '"Predecessor" and "Predecessors".*Rename',
+            '"Predecessor" and "Predecessors".*--column Predecessors=Predecessor',
         ),
-        ("Task,Start,End\na,1,2", None, 'a column "Duration"'),
+        ("Task,Cost\na,1", None, 'a column "Duration".*--column Duration=HEADER'),
         (f"{HEADER}1,a,,,", None, 'row 2: "a" has no duration'),
         (f"{HEADER}1,a,-2,,", None, "must not be negative"),
         (f"{HEADER}1,a,soon,,", None, "no length of time"),
-        (f"{HEADER}1,a,3 edays,,", None, 'unit "edays"'),
+        (f"{HEADER}1,a,3 moons,,", None, 'unit "moons"'),
         (f"{HEADER}1,a,1.500,,", None, "could be about 1 or 1500"),
         (f"{HEADER}1,a,1,9,", None, '"9" is no task'),
-        (f"{HEADER}1,a,1,,\n2,b,1,1-2,", None, '"1-2" is no task'),
+        (f"{HEADER}1,a,1,,\n2,b,1,1-7,", None, '"1-7" is no task'),
         (f"{HEADER}1,a,1,,\n1,b,1,,", None, "row 3.*modes of one task"),
         (f"{HEADER}1,a,1,,\n2,b,1,,\n3,c,1,1,\n3,c,2,2,", None, "row 5.*differs"),
         (f"{HEADER}1,a,1,2,\n2,b,1,1,", None, 'cycle: "a" -> "b" -> "a"'),
@@ -273,9 +273,9 @@ def test_bad_tables_name_the_place_and_the_cure(read, tasks, team, message):
 
 def test_columns_that_are_not_used_are_named(read):
     with pytest.warns(
-        sp.InputWarning, match='not used.*"Predecesors", "Cost". Did you mean "predecessors"'
+        sp.InputWarning, match='not used.*"Splitings", "Cost". Did you mean "Splitting"'
     ):
-        read("Task,Duration,Predecesors,Cost\na,1,,50\nb,1,1,0")
+        read("Task,Duration,Splitings,Cost\na,1,,50\nb,1,free,0")
 
 
 def test_the_supervisors_plan_takes_18_working_days(cli):
@@ -284,7 +284,7 @@ def test_the_supervisors_plan_takes_18_working_days(cli):
     code, out, err = cli(
         "solve", plans / "tasks.csv", "--team", plans / "team.csv", "--start", "2027-01-04", *files
     )
-    assert (code, err) == (0, "")
+    assert (code, "warning" in err) == (0, False)
     assert "optimal: 18 working days, ending on 2027-01-27" in out
     assert "2027-01-27" in Path("plan.html").read_text()
 

@@ -193,7 +193,6 @@ def test_activities_keep_their_id_and_their_place_in_the_outline(read):
     [
         ("A or B[50%]", TEAM, {}, "row 2.*could be for one of them, or for each"),
         ('"A, B or C"', TEAM, {}, "row 2.*could mean one of them all"),
-        ("A/B", TEAM, {}, 'For all of them write ";", and for one of them "or"'),
         ("A[0.05%]", TEAM, {}, "is 0.0005, but the least"),
         ("p", None, {"period": "hour"}, "such as 1d, 4h"),
         ("A or Z", TEAM, {}, '"Z" is no role or person'),

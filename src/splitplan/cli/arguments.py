@@ -10,14 +10,17 @@ import typer
 from splitplan.common.errors import InputError, located
 from splitplan.engine.options import split_label
 from splitplan.io.reading import read, read_result
-from splitplan.io.tables import values
+from splitplan.io.tables import dates
 from splitplan.model import Project
 from splitplan.solver.repairing import repair
 from splitplan.solver.warm_starts import WarmStart, heuristics
 
 ProjectFile = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="A project: .json, .csv, .xlsx, .sm, .mm, .rcp or .prb."),
+    typer.Argument(
+        metavar="FILE",
+        help="A project: .json, .csv, .xlsx, .xml, .mpp, .xer, .gan, .sm, .mm, .rcp or .prb.",
+    ),
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Seconds for a solve.")]
 Workers = Annotated[
@@ -44,7 +47,7 @@ Outputs = Annotated[
         "--output",
         "-o",
         metavar="OUT",
-        help=".json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.",
+        help=".json, .csv, .xlsx, .html, .xml, .png, .svg or .pdf; repeatable.",
     ),
 ]
 WARM_START_HELP = "A result file to start from, or a heuristic such as mrs:method=dm."
@@ -84,7 +87,8 @@ class TableFlags:
         None
     )
     holidays: Annotated[
-        list[str] | None, _flag("--holidays", "DATE,DATE", "Days without work.")
+        list[str] | None,
+        _flag("--holidays", "DATE,DATE", "Days without work. FIRST..LAST is a range."),
     ] = None
     country: Annotated[
         str | None, _flag("--country", "CODE", "Its public holidays: US, or DE-BY.")
@@ -101,13 +105,21 @@ class TableFlags:
     hours: Annotated[
         str | None, _flag("--hours", "HOURS", "Of work. [default: 08:00-12:00,13:00-17:00]")
     ] = None
+    column: Annotated[
+        list[str] | None,
+        _flag("--column", "NAME=HEADER", "Which column is what, as in Duration=Span; repeatable."),
+    ] = None
+    sheet: Annotated[str | None, _flag("--sheet", "TITLE", "The sheet with the tasks.")] = None
+    keep_starts: Annotated[
+        bool, _flag("--keep-starts", "", "Start no unlinked task before its typed start.")
+    ] = False
 
     def moment(self, text: str, flag: str) -> int | date:
         """A number of periods, or a date as a table may have it."""
         if text.strip().isdecimal() and len(text.strip()) < 8:
             return int(text)
         with located(flag):
-            day, clock = values.day(text.strip(), self.date_order), values.clock(text.strip())
+            day, clock = dates.day(text.strip(), self.date_order), dates.clock(text.strip())
         return day if clock is None else datetime.combine(day, clock)
 
     def read(self, file: Path, no_budgets: bool) -> Project:
@@ -124,4 +136,16 @@ class TableFlags:
             encoding=self.encoding,
             period=self.period,
             hours=self.hours,
+            columns=self._columns(),
+            sheet=self.sheet,
+            keep_starts=self.keep_starts,
         )
+
+    def _columns(self) -> dict[str, list[str]]:
+        columns: dict[str, list[str]] = {}
+        for pair in self.column or ():
+            name, sign, header = pair.partition("=")
+            if not sign:
+                raise InputError(f'a column is given as in --column Duration=Span, not "{pair}".')
+            columns.setdefault(name.strip(), []).append(header)
+        return columns

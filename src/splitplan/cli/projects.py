@@ -11,7 +11,7 @@ from splitplan.engine.options import parse_options
 from splitplan.engine.registry import ENGINES
 from splitplan.io import json_format
 from splitplan.io.reading import read_result
-from splitplan.io.writing import check_output, write
+from splitplan.io.writing import check_output, check_outputs_for, write
 from splitplan.solver import api
 from splitplan.solver.request import as_solved, worker_count
 from splitplan.solver.warm_starts import WarmStart, WarmStartError
@@ -65,6 +65,7 @@ def solve(
         check_output(path)
         flags.keep_inputs(path, file, table.team)
     project = table.read(file, no_budgets)
+    check_outputs_for(project, output or ())
     given = flags.warm_start(as_solved(project, splitting), warm_start, repair)
     start: WarmStart = False if no_warm_start else given
     old = None if baseline is None else read_result(baseline)

@@ -7,7 +7,13 @@ import typer
 
 from splitplan.common.errors import InputError
 from splitplan.io.reading import read_result
-from splitplan.io.writing import check_output, check_tradeoff_output, tradeoff_data, write
+from splitplan.io.writing import (
+    check_output,
+    check_outputs_for,
+    check_tradeoff_output,
+    tradeoff_data,
+    write,
+)
 from splitplan.planning.hiring import least_capacity
 from splitplan.planning.tradeoff import split_tradeoff
 from splitplan.reports import rows
@@ -93,6 +99,7 @@ def hire(
         check_output(path)
         flags.keep_inputs(path, file, table.team)
     project, costs = table.read(file, no_budgets), _costs(cost) if cost else None
+    check_outputs_for(project, output or ())
     arguments: dict[str, Any] = {"workers": workers, "seed": seed, "splitting": splitting}
     arguments |= {"baseline": baseline and read_result(baseline), "split_budget": split_budget}
     with live_text() as progress:

@@ -33,3 +33,5 @@ TABLE_COLUMNS = 16_384
 TABLE_CELLS = 5_000_000
 #: The header is sought in so many first rows.
 TITLE_ROWS = 50
+XML_DEPTH = 50
+XML_ELEMENTS = 5_000_000

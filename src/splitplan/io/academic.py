@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from splitplan.common import limits
 from splitplan.common.errors import InputError
@@ -41,6 +42,7 @@ def boctor(text: str, name: str) -> Project:
 def psplib(text: str, name: str) -> Project:
     """`.sm` and `.mm` of PSPLIB, and MMLIB's shorter spelling of them."""
     lines = list(enumerate(text.split("\n"), 1))
+    _refuse_other_sections(lines)
     count = _header(lines, r"jobs\b.*?", "jobs", limits.ACTIVITIES)
     renewable = _header(lines, r"-\s*renewable", "renewable", limits.RESOURCES)
     budgets = _header(lines, r"-\s*non-?renewable", "nonrenewable", limits.RESOURCES)
@@ -74,6 +76,43 @@ def psplib(text: str, name: str) -> Project:
     resources = _capacities(numbers, names)
     numbers.finish()
     return _project(name, resources, modes, _inverted(successors))
+
+
+def _refuse_other_sections(lines: _Lines) -> None:
+    """Extensions of the format add sections that change the problem, such as transfer times."""
+    known = (
+        "PROJECTINFORMATION",
+        "PRECEDENCERELATIONS",
+        "REQUESTS/DURATIONS",
+        "RESOURCEAVAILABILITIES",
+    )
+    is_body = False
+    for (_, above), (number, line) in pairwise([(0, "*"), *lines]):
+        title = re.match(r"[A-Za-z][A-Za-z /_-]{3,}(?=.{0,12}$|.*:$)", line.strip()[:200])
+        key = "".join(title[0].split()).upper() if title else ""
+        if title and not key.startswith(known) and key not in ("RESOURCES", "EOF", "END"):
+            is_marked = title[0].isupper() and (line.strip().endswith(":") or is_body)
+            if is_marked or (is_body and above.startswith("*")):
+                raise InputError(
+                    f"line {number}: the section {title[0].strip()} is not modelled, and without "
+                    "it this would be another problem."
+                )
+        is_body |= key.startswith(known)
+
+
+def either(text: str, name: str) -> Project:
+    """A file of numbers alone: Patterson's or Boctor's."""
+    projects, faults = [], []
+    for title, reader in (("Patterson", patterson), ("Boctor", boctor)):
+        try:
+            projects.append(reader(text, name))
+        except InputError as error:
+            faults.append(f"As a {title} file: {error}")
+    if len(projects) == 2:
+        raise InputError("this reads both as Patterson and as Boctor. Name it .rcp or .prb.")
+    if not projects:
+        raise InputError(f"the format is not recognised. {' '.join(faults)}")
+    return projects[0]
 
 
 def _header(lines: _Lines, pattern: str, title: str, most: int) -> int:

@@ -60,7 +60,9 @@ def project_from(data: Any) -> Project:
     if isinstance(data, Mapping) and "status" in data:
         raise InputError("this is a result, not a project.")
     given = record(
-        data, ("activities",), ("format", "name", "splitting", "resources", "calendar", "people")
+        data,
+        ("activities",),
+        ("format", "name", "splitting", "resources", "calendar", "people", "uids"),
     )
     kept = {key: value for key, value in given.items() if key != "format" and value is not None}
     return Project(**kept | {"activities": given["activities"]})
@@ -81,7 +83,10 @@ def project_data(project: Project) -> dict[str, Any]:
         listed = listed[: -len(roles)]
     data["resources"] = [_resource_data(resource) for resource in listed]
     data["activities"] = [_activity_data(activity) for activity in project.activities]
-    if any(not PROGRESS_FIELDS.keys().isdisjoint(own) for own in data["activities"]):
+    data |= {"uids": dict(project.uids)} if project.uids else {}
+    if project.uids or any(
+        not PROGRESS_FIELDS.keys().isdisjoint(own) for own in data["activities"]
+    ):
         data["format"] = 3
     elif _needs_format_2(project, data):
         data["format"] = 2
@@ -171,6 +176,8 @@ _RESULT_KEYS = (
 
 def result_fields(data: Any) -> dict[str, Any]:
     """The fields of a result that are not null. Only "activities" is required."""
+    if isinstance(data, Mapping) and "extra" in data and "result" in data:
+        data = data["result"]  # The answer of `hire --json`.
     _check_format(data)
     if isinstance(data, Mapping) and "resources" in data:
         raise InputError("this is a project, not a result.")

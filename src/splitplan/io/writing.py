@@ -1,12 +1,12 @@
 """write(): projects and results as files, in the format that the extension names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from splitplan.common.checks import shown
-from splitplan.common.errors import InputError, listing
+from splitplan.common.errors import InputError, listing, located
 from splitplan.common.files import PathLike, as_path, check_writable, replace_file
 from splitplan.model.project import Project
 from splitplan.reports.figures import SUFFIXES, rendered
@@ -22,6 +22,21 @@ def _json_file(result: Result) -> bytes:
     return json_format.dumps(result.to_dict()).encode()
 
 
+def _ms_project_file(result: Result) -> bytes:
+    from .msproject.writer import plan_file
+
+    return plan_file(result)
+
+
+def check_outputs_for(project: Project, paths: Iterable[Path]) -> None:
+    """Refuse before the solve what `write` would refuse after it."""
+    for path in (own for own in paths if own.suffix.lower() == ".xml"):
+        from .msproject.writer import check_dated
+
+        with located(str(path)):
+            check_dated(project)
+
+
 def _picture(suffix: str, result: Result) -> bytes:
     return rendered((result.least_late or result).plot(), suffix)
 
@@ -33,6 +48,7 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
     ".xlsx": workbook,
     ".html": page,
     ".htm": page,
+    ".xml": _ms_project_file,
     **{suffix: partial(_picture, suffix) for suffix in SUFFIXES},
 }
 
@@ -76,7 +92,7 @@ def write(content: Project | Result | Tradeoff, path: PathLike) -> None:
     Args:
         content: A `Project`, a `Result` or a `Tradeoff`.
         path: Its extension decides the format: .json for any; for a result or a trade-off
-            also .csv, .png, .svg or .pdf; and for a result .xlsx or .html.
+            also .csv, .png, .svg or .pdf; and for a result .xlsx, .html or MS Project's .xml.
 
     Raises:
         InputError: The extension is not one of those, or the file cannot be written.

@@ -2,7 +2,7 @@
 
 import itertools
 from bisect import bisect_left
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -11,7 +11,7 @@ from typing import Any
 
 from splitplan.common import limits
 from splitplan.common.checks import items, label, shown, whole
-from splitplan.common.errors import InputError, suggest
+from splitplan.common.errors import InputError
 
 from .hours import (
     STANDARD_HOURS,
@@ -23,6 +23,7 @@ from .hours import (
     minutes_of,
     spans_by_weekday,
 )
+from .public_holidays import public_holidays
 from .weekdays import WEEKDAYS, as_weekdays
 
 Day = date | str
@@ -95,7 +96,7 @@ class Calendar:
         _set(
             self, "country", None if country is None else label(country, "country").strip().upper()
         )
-        _public_holidays(self.country)
+        public_holidays(self.country)
         _set(self, "hours", as_hours(hours, "the working hours"))
         if period_minutes is not None:
             period_minutes = whole(period_minutes, "period_minutes", 24 * 60, least=1)
@@ -200,21 +201,6 @@ def clock_times(calendar: Calendar, period: int) -> tuple[datetime, datetime]:
     return midnight + timedelta(minutes=start), midnight + timedelta(minutes=end)
 
 
-def _public_holidays(country: str | None) -> Container[date]:
-    if country is None:
-        return ()
-    import holidays
-
-    code, _, region = country.partition("-")
-    known = holidays.list_supported_countries()
-    if code not in known:
-        raise InputError(f'unknown country "{code}". Give its ISO code, such as "US" or "DE-BY".')
-    regions = {name.upper(): name for name in known[code]}
-    if region and region not in regions:
-        raise InputError(f'unknown region "{region}" of "{code}". {suggest(region, regions)}')
-    return holidays.country_holidays(code, subdiv=regions.get(region))
-
-
 def _laid_out(calendar: Calendar, count: int) -> tuple[date, ...]:
     """The dates of at least so many periods, within the limit. Near counts share one tuple."""
     return _dates(calendar, min(limits.DATED_PERIODS, 1 << max(8, count.bit_length())))
@@ -222,7 +208,7 @@ def _laid_out(calendar: Calendar, count: int) -> tuple[date, ...]:
 
 @lru_cache(maxsize=16)
 def _dates(calendar: Calendar, count: int) -> tuple[date, ...]:
-    listed, public = set(calendar.holidays), _public_holidays(calendar.country)
+    listed, public = set(calendar.holidays), public_holidays(calendar.country)
     first = calendar.start.toordinal()
     week = [k for k in range(7) if WEEKDAYS[(calendar.start.weekday() + k) % 7] in calendar.week]
     days = (date.fromordinal(begin + k) for begin in itertools.count(first, 7) for k in week)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from splitplan.common import limits
-from splitplan.common.checks import label, whole
+from splitplan.common.checks import label, shown, whole
 from splitplan.common.errors import InputError, listing, located, suggest
 
 from .absences import check_hours
@@ -38,6 +38,8 @@ class Project:
         calendar: A `Calendar`, which gives results their dates.
         people: The team, as `Person` objects. Each role is a resource with a unit for each of its
             people. An activity may also demand a person by name. Results name who works when.
+        uids: What a project that was read from MS Project XML was called there, so that it can be
+            written with the same UIDs. They do not affect the schedule.
 
     Raises:
         InputError: A name is unknown or used twice, the links form a cycle, or a size limit is
@@ -50,6 +52,7 @@ class Project:
     splitting: Splitting
     calendar: Calendar | None
     people: tuple[Person, ...]
+    uids: Mapping[str, int] = field(default_factory=dict, compare=False)
     #: Indices of the activities, each after its predecessors.
     _order: tuple[int, ...] = field(init=False, repr=False, compare=False)
     #: Whether any demand is no whole number.
@@ -67,7 +70,9 @@ class Project:
         splitting: Splitting | str = Splitting.FREE,
         calendar: Calendar | Mapping[str, Any] | None = None,
         people: Iterable[Person | Loose] = (),
+        uids: Mapping[str, int] | None = None,
     ) -> None:
+        _set(self, "uids", _as_uids(uids))
         _set(self, "name", name if name == "" else label(name, "the project's name"))
         _set(self, "splitting", as_policy(splitting))
         _set(self, "resources", as_parts(Resource, resources, "resources", limits.RESOURCES))
@@ -83,6 +88,10 @@ class Project:
             self._check_progress()
             _set(self, "_has_progress", True)
         _set(self, "_order", self._link_order())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Older pickles lack `uids`."""
+        vars(self).update({"uids": {}} | state)
 
     def __repr__(self) -> str:
         return (
@@ -292,3 +301,12 @@ def _positions(names: list[str], kind: str) -> dict[str, int]:
         twice = Counter(names).most_common(1)[0][0]
         raise InputError(f'the {kind} name "{twice}" is used twice. Give each its own.')
     return positions
+
+
+def _as_uids(given: Mapping[str, int] | None) -> dict[str, int]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"uids must map names to numbers, not {shown(given)}.")
+    return {
+        label(key, "a key of uids"): whole(uid, f'the UID of "{key}"', limits.TIME, -limits.TIME)
+        for key, uid in (given or {}).items()
+    }

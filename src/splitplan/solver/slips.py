@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from splitplan.common.errors import listing, suggest
 from splitplan.model import Project, Splitting
 from splitplan.model.absences import own_hours
-from splitplan.model.calendar import PLAIN_CALENDAR, working_hours
+from splitplan.model.calendar import PLAIN_CALENDAR, day_of, working_hours
 from splitplan.model.hours import minutes_of
 from splitplan.model.progress import DONE, PLANNED, STARTED, state_of
+from splitplan.model.public_holidays import gaps_in
 from splitplan.model.schedule import Schedule
 from splitplan.model.work_left import work_left
 
@@ -20,12 +21,21 @@ def slips(request: Request, schedule: Schedule | None) -> Iterator[str]:
     if not request.overrides_splitting:
         yield from idle_limits(project)
     yield from part_days(project)
+    yield from missing_holidays(project, schedule)
     yield from idle_people(project, schedule)
     if project._has_progress:
         yield from open_choices(project)
         yield from undated_lags(project)
+        yield from unfit_starters(project)
     if request.baseline is not None:
         yield from overdue(project, request.baseline)
+
+
+def missing_holidays(project: Project, schedule: Schedule | None) -> Iterator[str]:
+    if (calendar := project.calendar) is not None and calendar.country is not None:
+        last = day_of(calendar, max(1, schedule.makespan if schedule else 0) - 1)
+        week = [day for day, spans in enumerate(working_hours(calendar)) if spans]
+        yield from gaps_in(calendar.country, calendar.start, last, week)
 
 
 def open_choices(project: Project) -> Iterator[str]:
@@ -41,6 +51,18 @@ def open_choices(project: Project) -> Iterator[str]:
             "old plan as the baseline, or say who started it, or give its progress in that mode's "
             "row alone."
         )
+
+
+def unfit_starters(project: Project) -> Iterator[str]:
+    """People who have started work that asks neither for them nor for any of their roles."""
+    team = {person.name: {person.name, *person.roles} for person in project.people}
+    for activity in (own for own in work_left(project).activities if own.started_by):
+        asked = {name for mode in project.modes_of(activity) for name in mode.demands}
+        if unfit := [name for name in activity.started_by if asked.isdisjoint(team.get(name, ()))]:
+            yield (
+                f'"{activity.name}" was started by {listing(unfit)}, but asks for others, who get '
+                "it. To hand it over, change its resources."
+            )
 
 
 def undated_lags(project: Project) -> Iterator[str]:

@@ -12,32 +12,44 @@ import pandas as pd
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, located
 
-from .columns import TASKS, Kind
+from .columns import TASKS
+from .dates import date_text
 from .grids import Grid, check_size
-from .values import date_text, listed
+from .headers import Kind
+from .settings import Settings
+from .values import listed
 
 
-def frame_grid(frame: pd.DataFrame, kind: Kind) -> Grid:
+def frame_grid(frame: pd.DataFrame, kind: Kind, settings: Settings) -> Grid:
     """The column labels are row 1, as in a file."""
     place = "the DataFrame" if kind is TASKS else "the team's DataFrame"
     with located(place):
         if frame.columns.nlevels > 1:
             raise InputError("its columns have several levels. Give each column one name.")
         check_size(*frame.shape)
-        frame = _with_its_index(frame, kind)
+        frame = _with_its_index(frame, kind, settings)
     header = [str(label) for label in frame.columns]
     rows = [header]
     for number, values in enumerate(frame.astype(object).to_numpy(), 2):
         rows.append([])
         for label, value in zip(header, values, strict=True):
             with located(f'{place}, row {number}: "{label}"'):
-                rows[-1].append(_text(value) if kind.field_of(label) else _any_text(value))
+                rows[-1].append(_text(value) if _is_read(kind, label) else _any_text(value))
     return Grid(place, "", rows)
 
 
-def _with_its_index(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+def _is_read(kind: Kind, label: str) -> bool:
+    return (match := kind.field_of(label)) is not None and match.rank in (0, 1, 2)
+
+
+def _with_its_index(frame: pd.DataFrame, kind: Kind, settings: Settings) -> pd.DataFrame:
     """An index is a column if it has a name, or labels that are no numbers."""
     fields = {match[0]: label for label in frame.columns if (match := kind.field_of(str(label)))}
+    fields |= {
+        own.field: own.header
+        for own in settings.choices_for(kind)
+        if own.header in frame or own.field == "id"
+    }
     if any(name is not None for name in frame.index.names):
         return frame.reset_index(allow_duplicates=True)
     if not pd.api.types.is_numeric_dtype(frame.index) and len(frame):

@@ -1,22 +1,22 @@
-"""The cells of a CSV file or a workbook, as text."""
+"""The cells of a table as text, and those of a CSV file."""
 
 import csv
 import io
 import re
 import warnings
-import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import NamedTuple
 from unicodedata import normalize
 
 from splitplan.common import limits
 from splitplan.common.errors import InputError, InputWarning
 from splitplan.common.files import decode
 
-from .values import date_text
+from .dates import USUAL_EPOCH
 
 #: Stands for a formula whose value the workbook does not hold.
 UNCALCULATED = "\0formula"
@@ -24,14 +24,28 @@ Rows = list[list[str]]
 
 
 class Grid(NamedTuple):
-    """Row k of the file is `rows[k - 1]`. A cell's indent is leading spaces."""
+    """Row k of the file is `rows[k - 1]`. A cell's indent is leading spaces.
+
+    The fields after `part` are what only a workbook has.
+    """
 
     place: str
     title: str
     rows: Rows
+    #: Which of the tables in its sheet it is, from 1.
+    part: int = 1
+    is_hidden: bool = False
+    #: The day from which it counts dates that it holds as numbers.
+    epoch: date = USUAL_EPOCH
+    #: The row numbers whose text is bold, and by row number the depth of Excel's grouping.
+    bold: Collection[int] = ()
+    depths: Mapping[int, int] = MappingProxyType({})
+    has_summaries_above: bool = False
+    #: The (row number, column index) of cells that are merged with the one above.
+    continued: Collection[tuple[int, int]] = ()
 
 
-def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Rows], int]) -> Grid:
+def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Rows], float]) -> Grid:
     """Split by the separator under which the header makes most sense."""
     try:
         text = decode(data, encoding)
@@ -43,7 +57,8 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
             f"{path}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding."
         )
         warnings.warn(message, InputWarning, stacklevel=6)
-    text = normalize("NFC", text)
+    # Excel takes a first line such as "sep=;" for the separator.
+    text = re.sub(r"\Asep=.$", "", normalize("NFC", text), flags=re.MULTILINE)
 
     def split(separator: str, most: int, strict: bool) -> Rows:
         reader = csv.reader(io.StringIO(text), delimiter=separator, strict=strict)
@@ -59,13 +74,15 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
             )
             raise InputError(f"line {reader.line_num}: {cause}") from None
 
-    separator = max(
-        ",;\t|", key=lambda separator: score(split(separator, limits.TITLE_ROWS, False))
-    )
+    def sense(separator: str) -> tuple[int, int]:
+        first = split(separator, limits.TITLE_ROWS, False)
+        return round(score(first)), sum(len(row) > 1 for row in first)
+
+    separator = max(",;\t|", key=sense)
     # Spaces around a quoted cell would make the quotation marks a part of it.
     edge = re.escape(separator)
-    text = re.sub(rf'(^|{edge}) {{1,8}}(?="[^"])', r"\1", text, flags=re.MULTILINE)
-    text = re.sub(rf'(?<=[^"]") {{1,8}}(?={edge}|$)', "", text, flags=re.MULTILINE)
+    text = re.sub(rf'(^|{edge}) {{1,200}}(?="[^"])', r"\1", text, flags=re.MULTILINE)
+    text = re.sub(rf'(?<=[^"]") {{1,200}}(?={edge}|$)', "", text, flags=re.MULTILINE)
     rows = split(separator, limits.TABLE_ROWS + 1, True)
     check_size(len(rows), max(map(len, rows), default=0))
     return Grid(str(path), "", rows)
@@ -85,59 +102,3 @@ def check_size(rows: int, columns: int) -> None:
             f"the table is past the limit of {limits.TABLE_ROWS:,} rows "
             f"and {limits.TABLE_COLUMNS:,} columns."
         )
-
-
-def workbook_grids(path: Path, data: bytes) -> list[Grid]:
-    """The sheets that are not empty."""
-    import openpyxl
-
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > limits.WORKBOOK_BYTES:
-            raise InputError(f"unpacked, it is past the limit of {limits.WORKBOOK_BYTES:,} bytes.")
-        values, formulas = (
-            openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=only, keep_links=False
-            )
-            for only in (True, False)
-        )
-        grids = [
-            Grid(f'{path}, sheet "{sheet.title}"', sheet.title, _cells(sheet, twin))
-            for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True)
-        ]
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can raise nearly anything.
-        raise InputError(
-            f"this is not a whole XLSX workbook ({type(error).__name__}). "
-            "Save it again as .xlsx or .csv, without a password."
-        ) from None
-    return [grid for grid in grids if any(map(any, grid.rows))]
-
-
-def _cells(sheet: Any, twin: Any) -> Rows:
-    for own in (sheet, twin):
-        own.reset_dimensions()  # Programs write wrong ones.
-    rows: Rows = []
-    cells = 0
-    for row, written in zip(sheet.iter_rows(), twin.iter_rows(), strict=False):
-        cells += len(row)
-        if cells > limits.TABLE_CELLS:
-            raise InputError(
-                f'sheet "{sheet.title}" is past the limit of {limits.TABLE_CELLS:,} cells.'
-            )
-        check_size(len(rows), len(row))
-        rows.append([*map(_text, row, written)])
-    return rows
-
-
-def _text(cell: Any, written: Any) -> str:
-    value = cell.value
-    if value is None:
-        # A formula that gives empty text has the type of text.
-        return UNCALCULATED if written.data_type == "f" and cell.data_type == "n" else ""
-    if isinstance(value, date):
-        return date_text(value)
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return "  " * int(cell.alignment.indent or 0) + normalize("NFC", str(value))

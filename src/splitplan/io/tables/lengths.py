@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
+from splitplan.common import limits
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, counted, located
 from splitplan.model import Calendar, Person
@@ -21,6 +22,7 @@ from splitplan.model.calendar import (
 from splitplan.model.hours import length_text, minutes_of, minutes_within
 from splitplan.model.people import is_part_time
 
+from .. import elapsed
 from . import values
 
 AUTO = "auto"
@@ -63,16 +65,30 @@ class Lengths:
     """
 
     def __init__(self, calendar: Calendar | None, minutes: int | None, is_auto: bool) -> None:
-        self._calendar, self._minutes, self._is_auto = calendar, minutes, is_auto
+        self._calendar = calendar and replace(calendar, period_minutes=minutes)
+        self._minutes, self._is_auto = minutes, is_auto
         days = day_lengths(calendar)
         self._day = max(days)
         week = Fraction(sum(days), self._day) if minutes or is_auto else len(days)
         self.units = values.Units(week, self._day)
+        #: Whether a short working day is less than a day.
+        self.counts_hours = bool(minutes or is_auto)
+        #: Of the first length in elapsed time: its row, its text and its working days.
+        self._elapsed: tuple[int, str, Fraction] | None = None
         #: In minutes: all lengths so far, and the times of day, counted in working time.
         self._seen: set[Fraction] = set()
         #: Of those that were rounded: the row, the text, and their minutes before and after.
         self._rounded: list[tuple[int, str, Fraction, int]] = []
         self._has_clock_times = False
+
+    def days(self, text: str, unit: str, row: int, sign: int = 1) -> Fraction:
+        """The working days of a length whose plain numbers have this unit."""
+        if (minutes := values.elapsed_minutes(text, unit)) is None:
+            return sign * values.days(text, self.units, unit)
+        calendar = self._calendar or PLAIN_CALENDAR
+        days = elapsed.working_minutes(calendar, sign * minutes) / self._day
+        self._elapsed = self._elapsed or (row, text, abs(days))
+        return days
 
     def periods(self, days: Fraction, row: int, text: str) -> int:
         """So many working days, rounded up."""
@@ -86,6 +102,27 @@ class Lengths:
     def time_of(self, day: date, clock: time | None, is_deadline: bool) -> int:
         """A release or a deadline. Without a clock time, its own day may be worked."""
         return self._time_in(self._calendar_for(day), day, clock, is_deadline)
+
+    def time_at(self, moment: datetime, is_end: bool) -> int:
+        """The same for an exact time. Work that may start after a day's work starts the next."""
+        calendar, day = self._calendar_for(moment.date()), moment.date()
+        spans = working_hours(calendar)[day.weekday()]
+        worked = minutes_within(spans, 0, 60 * moment.hour + moment.minute)
+        if worked in (0, minutes_of(spans)):
+            return calendar.period(day + timedelta(bool(worked)))
+        return self._time_in(calendar, day, moment.time(), is_end)
+
+    def minutes_between(self, start: datetime, end: datetime) -> Fraction:
+        """The working time."""
+        calendar = replace(
+            self._calendar or PLAIN_CALENDAR, start=start.date(), period_minutes=None
+        )
+        hours, total = working_hours(calendar), 0
+        for day in calendar.days(min(limits.DATED_PERIODS, calendar.period(end.date()) + 1)):
+            midnight = datetime.combine(day, time())
+            since, until = ((own - midnight) // timedelta(minutes=1) for own in (start, end))
+            total += minutes_within(hours[day.weekday()], since, until)
+        return Fraction(total)
 
     def pinned_time(self, day: date, clock: time | None, is_milestone: bool) -> int:
         """A fixed start. A milestone falls at the end of its day, where outputs date it."""
@@ -105,6 +142,16 @@ class Lengths:
                 "the working hours, and --period auto."
             )
         return period
+
+    def is_ahead(self, day: date) -> bool:
+        """Whether a day comes after the first one to plan."""
+        return self._calendar is not None and day > self._calendar.days(1)[0]
+
+    def days_past(self, day: date) -> int:
+        """The working days between a day and the first one to plan."""
+        if self._calendar is None or not date(1900, 1, 1) <= day < self._calendar.start:
+            return 0
+        return counted_from(replace(self._calendar, period_minutes=None), day + timedelta(1))[1]
 
     def past_time(self, day: date, clock: time | None, is_end: bool) -> int:
         """An actual start or finish: period 0 or before. Without a calendar it is only past."""
@@ -164,6 +211,10 @@ class Lengths:
                 f"{place}: periods are whole days, so the clock times of releases and deadlines "
                 "are not used. To keep them, give --period auto."
             )
+        if self._elapsed:
+            row, text, days = self._elapsed
+            length = self._text(days * self._day)
+            found.append(f'{place}, row {row}: "{text}" {elapsed.NOTE.format(length)}')
         if self._rounded:
             row, text = min(self._rounded)[:2]
             given = sum(abs(minutes) for _, _, minutes, _ in self._rounded)

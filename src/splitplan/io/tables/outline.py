@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from splitplan.common.errors import InputError, suggest
+from splitplan.common.errors import InputError
 
+from .rows import Headings, rough_length, without_totals
 from .sheet import Line, Sheet
 
 
@@ -16,17 +18,19 @@ class Task:
     id: str
     lines: list[Line]
     name: str = ""
+    #: Whether it is a row with a name alone, which may head the rows below it.
+    is_heading: bool = False
     parent: "Task | None" = None
     children: list["Task"] = field(default_factory=list)
 
     @property
-    def group(self) -> tuple[str, ...]:
-        """The names of the summaries above it, outermost first."""
-        names, task = [], self.parent
+    def ancestors(self) -> list["Task"]:
+        """The summaries above it, outermost first."""
+        found, task = [], self.parent
         while task is not None:
-            names.append(task.name)
+            found.append(task)
             task = task.parent
-        return tuple(reversed(names))
+        return found[::-1]
 
     def members(self) -> list["Task"]:
         """The tasks that do its work: itself, or those below it."""
@@ -34,8 +38,14 @@ class Task:
         while stack:
             task = stack.pop()
             stack += reversed(task.children)
-            found += [] if task.children else [task]
+            found += [] if task.children or task.is_heading else [task]
         return found
+
+    def adopt(self, child: "Task") -> None:
+        if child.parent is not None:
+            child.parent.children.remove(child)
+        child.parent = self
+        self.children.append(child)
 
 
 def key_of(text: str) -> str:
@@ -46,97 +56,79 @@ def key_of(text: str) -> str:
     return text
 
 
+def _by_unique_name(tasks: Iterable[Task]) -> dict[str, Task]:
+    named = [(task.name.casefold(), task) for task in tasks]
+    counts = Counter(name for name, _ in named)
+    return {name: task for name, task in named if counts[name] == 1}
+
+
 class Outline:
-    """The tasks of a sheet, in its order."""
+    """The tasks and headings of a sheet, in its order. `nesting.py` puts them into groups."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
-        self._id_field = next((name for name in ("id", "outline") if sheet.has(name)), None)
-        self._by_id = self._gather()
-        self.tasks = list(self._by_id.values())
-        if not self.tasks:
+        self.sheet = sheet
+        self.id_field = next((name for name in ("id", "outline") if sheet.has(name)), None)
+        lines, self.totals = without_totals(sheet)
+        if not lines:
             raise InputError(f"{sheet.place}: there is no task under the header.")
-        counts = Counter(task.name.casefold() for task in self.tasks)
-        self._by_name = {
-            task.name.casefold(): task for task in self.tasks if counts[task.name.casefold()] == 1
-        }
-        for task in self.tasks:
+        self.headings = Headings(sheet, lines)
+        #: By key: the IDs, such as 1.1, that a spreadsheet has also made of another, such as 1.10.
+        self.doubled: dict[str, Task] = {}
+        self.by_id: dict[str, Task] = {}
+        self.tasks: list[Task] = []
+        for count, line in enumerate(lines, 1):
+            with sheet.at(line):
+                self._add(count, line)
+        working = [task for task in self.tasks if not task.is_heading]
+        self.by_name = _by_unique_name(self.tasks) | _by_unique_name(working)
+        counts = Counter(task.name.casefold() for task in working)
+        for task in working:
             if counts[task.name.casefold()] > 1:
                 task.name = f"{task.name} ({task.id})"
-        if not self._nest_by_code():
-            self._nest_by_depth()
-        #: Whether the IDs say more than the working tasks' order does.
-        self.has_ids = bool(self._id_field) or any(task.children for task in self.tasks)
 
-    def _gather(self) -> dict[str, Task]:
-        tasks: dict[str, Task] = {}
-        for count, line in enumerate(self._sheet.lines, 1):
-            with self._sheet.at(line):
-                name = line.cells.get("name", "")
-                if self._id_field and self._id_field not in line.cells:
-                    raise InputError(
-                        f'"{name or "the row"}" has no ID. Give it one, or delete the row.'
-                    )
-                given = line.cells[self._id_field] if self._id_field else str(count)
-                task = tasks.setdefault(key_of(given), Task(given, [], name or given))
-                if task.lines and name and name.casefold() != task.name.casefold():
-                    raise InputError(
-                        f'"{name}" has the ID {given}, as has "{task.name}" in row '
-                        f"{task.lines[0].number}. Rows with one ID are modes of one task: "
-                        "give them one name, or two IDs."
-                    )
-                task.lines.append(line)
-        return tasks
+    def _add(self, count: int, line: Line) -> None:
+        name, is_heading = line.cells.get("name", ""), self.headings.has(line)
+        given = line.cells.get(self.id_field, "") if self.id_field else str(count)
+        known = self.by_id.get(key_of(given))
+        if known and name and name.casefold() != known.name.casefold():
+            given = "" if is_heading else self._restored(given, name, known)
+            known = None
+        if known is not None:
+            known.lines.append(line)
+            return
+        if not given and not is_heading and not (name and rough_length(line) == 0):
+            raise InputError(f'"{name or "the row"}" has no ID. Give it one, or delete the row.')
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", given) and self.sheet.grid.title:
+            raise InputError(
+                f"the ID {given} is a date, which Excel makes of such as 1.2 or 1-2. Format the "
+                "column as text, and type those IDs again."
+            )
+        self.tasks.append(Task(given, [line], name or given, is_heading))
+        if given:
+            self.by_id[key_of(given)] = self.tasks[-1]
 
-    def _nest_by_code(self) -> bool:
-        """A task belongs to the one whose code its own begins with: 2.5.1 to 2.5, or else to 2."""
-        column = "outline" if self._sheet.has("outline") else "id"
-        codes = {task: key_of(task.lines[0].cells.get(column, "")) for task in self.tasks}
-        by_code = {code: task for task, code in codes.items() if code}
-        for task, code in codes.items():
-            while task.parent is None and "." in code:
-                code = code.rpartition(".")[0]
-                _adopt(by_code.get(code), task)
-        return any(task.parent for task in self.tasks)
+    def _restored(self, given: str, name: str, known: Task) -> str:
+        """A spreadsheet takes 1.10 for the number 1.1. It shows in that 1.9 came before."""
+        if match := re.fullmatch(r"(\d+)\.(\d{1,3})", given):
+            before = f"{match[1]}.{10 * int(match[2]) - 1}"
+            if before in self.by_id and f"{given}0" not in self.by_id:
+                self.doubled[key_of(given)] = known
+                return f"{given}0"
+        raise InputError(
+            f'"{name}" has the ID {given}, as has "{known.name}" in row {known.lines[0].number}. '
+            "Rows with one ID are modes of one task: give them one name, or two IDs. If that "
+            "column holds no IDs, give --column ID="
+        )
 
-    def _nest_by_depth(self) -> None:
-        """A task belongs to the last one above it of a lower level, or with less indent."""
-        levels = self._sheet.has("level")
-        above: list[tuple[int, Task]] = []
-        for task in self.tasks:
-            line = task.lines[0]
-            depth = self._level(line) if levels else line.indent
-            # One stray space must not turn the task above into a summary.
-            while above and depth - above[-1][0] < 1 + (
-                not levels and "duration" in above[-1][1].lines[0].cells
-            ):
-                above.pop()
-            _adopt(above[-1][1] if above else None, task)
-            above.append((depth, task))
+    @property
+    def working(self) -> list[Task]:
+        return [task for task in self.tasks if not task.children and not task.is_heading]
 
-    def _level(self, line: Line) -> int:
-        text = key_of(line.cells.get("level", ""))
-        if not (text.isdecimal() and len(text) < 4):
-            with self._sheet.at(line):
-                raise InputError(f'the outline level must be a whole number, not "{text}".')
-        return int(text)
+    @property
+    def has_ids(self) -> bool:
+        """Whether the IDs say more than the working tasks' order does."""
+        return bool(self.id_field) or any(own.children and not own.is_heading for own in self.tasks)
 
     def find(self, text: str) -> Task | None:
         """The task with this ID, or else the only one with this name."""
-        return self._by_id.get(key_of(text)) or self._by_name.get(text.casefold())
-
-    def unknown(self, text: str) -> InputError:
-        """The error for a link to no task."""
-        if self._id_field is None:
-            hint = f"With no ID column, tasks are numbered 1 to {len(self.tasks)} from the top."
-        elif re.fullmatch(r"\d+\.\d+", text) and all(map(self.find, text.split("."))):
-            hint = "If a spreadsheet has made a list into a number, write it with semicolons."
-        else:
-            hint = suggest(text, [name for task in self.tasks for name in (task.id, task.name)])
-        return InputError(f'"{text}" is no task. {hint}')
-
-
-def _adopt(parent: Task | None, task: Task) -> None:
-    if parent is not None:
-        task.parent = parent
-        parent.children.append(task)
+        return self.by_id.get(key_of(text)) or self.by_name.get(text.casefold())

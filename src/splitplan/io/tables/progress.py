@@ -9,31 +9,13 @@ from splitplan.common.checks import shown
 from splitplan.common.errors import InputError, located, suggest
 from splitplan.model import Activity
 
-from . import values
-from .columns import NO, YES, plain
+from . import dates, values
 from .demands import Demands
 from .lengths import Lengths
 from .outline import Task
 from .sheet import Line, Sheet
+from .words import NO, YES, plain, state_in
 
-_STATES = {
-    word: state
-    for state, words in {
-        "done": "done complete completed finished closed resolved delivered erledigt fertig "
-        "abgeschlossen termine terminee acheve achevee completada completado terminada terminado "
-        "finalizada hecho",
-        "started": "started inprogress inprocess ongoing underway doing wip begun inarbeit "
-        "begonnen inbearbeitung encours encurso enprogreso iniciada",
-        "inactive": "inactive cancelled canceled dropped obsolete wontdo wontfix removed skipped "
-        "inaktiv abgebrochen storniert annule annulee inactif cancelada cancelado inactiva",
-        "planned": "notstarted notyetstarted planned todo open new backlog pending scheduled "
-        "futuretask upcoming offen geplant nichtbegonnen afaire noncommence pendiente noiniciada",
-        # These say how it is going, and not whether it has begun.
-        "": "active late onschedule ontrack atrisk delayed overdue behind ahead blocked onhold "
-        "waiting",
-    }.items()
-    for word in words.split()
-}
 #: The fields of which a mode's row may have its own.
 _OF_A_MODE = ("complete", "remaining", "actual_start", "started_by")
 _FIELDS = (*_OF_A_MODE, "status", "active", "actual_finish", "fixed_start")
@@ -62,6 +44,11 @@ class ProgressReader:
         #: A workbook holds 0.5 where it shows 50%.
         self._in_fractions = max(bare, default=0) <= 1
         self._is_one_clear = any(number % 1 for number in bare)
+        if not self._in_fractions and (small := [own for own in bare if 0 < own < 1]):
+            sheet.notes.append(
+                f'{sheet.place}: "{sheet.header("complete")}" has numbers above 1, so '
+                f"{float(small[0]):g} is read as {float(small[0]):g}%."
+            )
 
     def state(self, task: Task) -> str | None:
         """ "done" or "inactive" if a task or a summary above it is, or else its own status."""
@@ -89,6 +76,8 @@ class ProgressReader:
         }
         if state == "inactive":
             return {"status": state}
+        if None not in past.values() and past["actual_finish"] < past["actual_start"]:
+            self._sheet.note(line, f'"{task.name}" has an actual finish before its actual start.')
         if state == "done" or past["actual_finish"] is not None:
             if left or (percent or 100) < 100:
                 self._sheet.note(
@@ -127,14 +116,21 @@ class ProgressReader:
 
     def _status(self, line: Line) -> str:
         text = line.cells["status"]
-        if plain(text) not in _STATES and text not in self._unknown:
+        if state_in(text) is None and text not in self._unknown:
             self._unknown.add(text)
             known = ("Not started", "In progress", "Done", "Inactive")
             hint = suggest(text, known, cutoff=0.75)
             self._sheet.note(
                 line, f"the status {shown(text)} is not known, and is not used. {hint}"
             )
-        return _STATES.get(plain(text), "")
+        if (state := state_in(text) or "") == "held" and text not in self._unknown:
+            self._unknown.add(text)
+            self._sheet.note(
+                line,
+                f"work that is {shown(text)} is planned like any other. "
+                "To hold it back, give it a release.",
+            )
+        return "" if state == "held" else state
 
     def _is_active(self, line: Line) -> bool:
         word = plain(text := line.cells["active"])
@@ -151,9 +147,9 @@ class ProgressReader:
                 self._sheet.note(line, f'1 under "{header}" is read as 100%. For less, write 1%.')
             if percent <= 100:
                 return percent
-        elif plain(text) in YES or text in "\u2713\u2714" or _STATES.get(plain(text)) == "done":
+        elif plain(text) in YES or text in "\u2713\u2714" or state_in(text) == "done":
             return Fraction(100)
-        elif plain(text) in NO or _STATES.get(plain(text)) == "planned":
+        elif plain(text) in NO or state_in(text) == "planned":
             return Fraction(0)
         raise InputError(f'"{header}" must be from 0% to 100%, not {shown(text)}.')
 
@@ -162,7 +158,13 @@ class ProgressReader:
 
     def _past(self, field: str) -> Callable[[Line], int]:
         def time(line: Line) -> int:
-            day, clock = self._sheet.day(line, field), values.clock(line.cells[field])
+            day, clock = self._sheet.day(line, field), dates.clock(line.cells[field])
+            if self._lengths.is_ahead(day):
+                self._sheet.note(
+                    line,
+                    f'"{self._sheet.header(field)}" is {day}, after the first day to plan. '
+                    "It counts as past.",
+                )
             with located(f'"{self._sheet.header(field)}"'):
                 return self._lengths.past_time(day, clock, is_end=field == "actual_finish")
 
@@ -176,7 +178,7 @@ class ProgressReader:
             if values.is_length(text):
                 return self._periods(line, "fixed_start")
             day = self._sheet.day(line, "fixed_start")
-            return self._lengths.pinned_time(day, values.clock(text), is_milestone)
+            return self._lengths.pinned_time(day, dates.clock(text), is_milestone)
 
         return {"fixed_start": self._shared(task, "fixed_start", time)}
 

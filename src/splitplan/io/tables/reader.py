@@ -1,144 +1,196 @@
-"""Finds the task list and the team list in a file, and reads them."""
+"""Reads a task list, in steps that each have a module.
 
-import inspect
-import warnings
+1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
+2. Name the columns: `columns` has the vocabulary, `headers` matches it, and `naming` decides.
+3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries.
+4. Parse the cells: `values`, `dates` and `notation`; with those `durations`, `demands` and `tasks`.
+5. Resolve the references: `references` in one cell, `numbering` for the whole list, and `links`.
+
+One rule holds throughout. Where two readings give different plans, or `leftovers` finds a column
+that looks as if it mattered, reading stops and the message names the flag that settles it.
+"""
+
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from splitplan.common.errors import InputError, InputWarning, located
-from splitplan.model import Calendar, Person, Project
+from splitplan.common.errors import InputError, listing, located
+from splitplan.model import Project
 
-from . import columns
+from ..notes import give_notes
+from . import account, crews, durations
+from .columns import ASSIGNMENTS, LINKS, TASKS, TEAM
 from .demands import Demands, texts_asked_for
-from .grids import Grid, csv_grid, workbook_grids
+from .finding import header_of, is_leave, name_of, pick, sorted_out, tables_in
+from .grids import Grid, csv_grid
+from .headers import Kind
+from .leftovers import check_leftovers, note_leftovers
 from .lengths import AUTO, Lengths, period_minutes
-from .sheet import Sheet, header_score
-from .tasks import activities_of
-from .team import people_of
+from .nesting import nest
+from .numbering import Reading, read_links
+from .outline import Outline
+from .settings import Settings, flag
+from .sheet import Sheet
+from .tasks import TaskReader
+from .team import Roster, roster_of
+from .workbooks import workbook_grids
 
 #: Gives the people, once it is known which names the tasks ask for, in lower case.
-Team = Callable[[Collection[str]], Sequence[Person]]
+Team = Callable[[Collection[str]], Roster]
+#: More tasks than this without any link get a warning, besides the word in the report.
+_MOST_UNLINKED = 5
 
 
-class Settings(NamedTuple):
-    """What a table cannot say of itself."""
-
-    #: Its periods are whole days, whatever `period` says.
-    calendar: Calendar | None
-    period: str | None
-    date_order: str | None
-    encoding: str | None
+def grids_in(path: Path, data: bytes, kind: Kind, settings: Settings) -> list[Grid]:
+    with located(str(path)):
+        if data.startswith(b"PK") or path.suffix.lower() in (".xlsx", ".xlsm"):
+            return workbook_grids(path, data)
+        encoding = settings.encoding
+        return [csv_grid(path, data, encoding, lambda rows: header_of(rows, kind, settings).score)]
 
 
-def read_project(path: Path, data: bytes, team: Team | None, settings: Settings) -> Project:
-    """The project in a task list. Without a `team`, that of the workbook is taken, if any."""
-    grids = _grids(path, data, columns.TASKS, settings)
-    grid = _pick(path, grids, columns.TASKS)
-    others = [other for other in grids if other is not grid]
-    listed = [other for other in others if other.title.strip().casefold() in columns.TEAM.titles]
-    if team is None and listed:
-        others.remove(listed[0])
-        team = _team(listed[0], settings)
-    tasks = Sheet(grid, columns.TASKS, settings.date_order)
-    for other in others:
-        tasks.notes.append(f'{path}: the sheet "{other.title}" was not read.')
-    project = _project(tasks, path.stem.strip(), team, settings)
-    _give_notes(tasks)
-    return project
+def project_in(
+    place: str, name: str, grids: Sequence[Grid], team: Team | None, settings: Settings
+) -> Project:
+    """Without a `team`, any that lies beside the task list is taken."""
+    tables = sorted_out(place, grids, settings)
+    sheet = Sheet(tables.tasks, TASKS, settings)
+    for grid in tables.unread + tables.team * (team is not None):
+        what = "hidden sheet" if grid.is_hidden else "sheet" if grid.title else "part"
+        sheet.notes.append(f'{place}: the {what} "{name_of(grid)}" was not read.')
+    if tables.tasks.is_hidden and settings.sheet is None:
+        sheet.notes.append(f"{sheet.place}: this sheet is hidden, but no other has a task list.")
+    teams = [Sheet(grid, TEAM, settings) for grid in tables.team if team is None]
+    links = [Sheet(grid, LINKS, settings) for grid in tables.links]
+    assignments = [Sheet(grid, ASSIGNMENTS, settings) for grid in tables.assignments]
+    settings.check_all_taken()
+    if settings.keep_starts and not sheet.has("start"):
+        raise InputError(
+            f"{sheet.place}: there are no starts to keep. "
+            f"Name their column with {flag('Start', 'HEADER')}."
+        )
+    durations.settle_columns(sheet)
+    outline = Outline(sheet)
+    nest(outline)
+    crews.take_assignments(outline, assignments, teams)
+    roster = _roster_for(outline, partial(_roster, teams, settings) if teams else team)
+    reading = read_links(outline)
+    project, by_dates = _project(outline, reading, links, roster, settings)
+    _close(outline, reading, project, roster, by_dates or settings.keep_starts, by_dates)
+    account.report_tasks(outline, reading, project, by_dates)
+    for other in (*links, *assignments):
+        account.report_other(other)
+    give_notes(sheet.notes)
+    with located(sheet.place):
+        return replace(project, name=name)
 
 
-def project_in_frame(frame: Any, team: Team | None, settings: Settings) -> Project:
-    """The project in a DataFrame that is a task list."""
-    from .frames import frame_grid
-
-    tasks = Sheet(frame_grid(frame, columns.TASKS), columns.TASKS, settings.date_order)
-    project = _project(tasks, "", team, settings)
-    _give_notes(tasks)
-    return project
-
-
-def team_in_frame(frame: Any, settings: Settings) -> Team:
-    """The people in a DataFrame that is a team list."""
-    from .frames import frame_grid
-
-    return _team(frame_grid(frame, columns.TEAM), settings)
+def _roster_for(outline: Outline, team: Team | None) -> Roster | None:
+    """The team, once all that the list says of a task's people is in its Resources cell."""
+    sheet, roster = outline.sheet, None
+    if team is not None:
+        roster = team(texts_asked_for(sheet) | {own.casefold() for own in sheet.headers})
+        crews.take_role_columns(sheet, roster)
+    crews.pass_down(outline)
+    return crews.take_crew_sizes(outline, roster)
 
 
-def _project(tasks: Sheet, name: str, team: Team | None, settings: Settings) -> Project:
-    calendar, period = settings.calendar, settings.period
-    people = None if team is None else team(texts_asked_for(tasks))
+def _project(
+    outline: Outline,
+    reading: Reading,
+    links: Sequence[Sheet],
+    roster: Roster | None,
+    settings: Settings,
+) -> tuple[Project, bool]:
+    """With whether any duration has come from dates."""
+    sheet, calendar, period = outline.sheet, settings.calendar, settings.period
+    cells = [line.cells.get("resources", "") for task in outline.working for line in task.lines]
     if period == AUTO:
         # A first reading shows which lengths there are. Its notes would come again.
-        notes, lengths = [*tasks.notes], Lengths(calendar, None, is_auto=True)
-        activities = activities_of(tasks, Demands(people), lengths)
+        notes, lengths = [*sheet.notes], Lengths(calendar, None, is_auto=True)
+        reader = TaskReader(outline, Demands(roster, cells), lengths, settings)
         total = sum(
-            a.work.amount if a.work else max(m.duration for m in a.modes) for a in activities
+            own.work.amount if own.work else max(mode.duration for mode in own.modes)
+            for own in reader.activities(reading, links)
         )
-        tasks.notes, minutes = notes, lengths.best_period(people or (), total)
+        sheet.notes, minutes = notes, lengths.best_period(roster.people if roster else (), total)
     else:
         minutes = None if period is None else period_minutes(period, calendar)
     calendar = calendar and replace(calendar, period_minutes=minutes)
-    demands, lengths = Demands(people), Lengths(calendar, minutes, is_auto=period == AUTO)
-    activities = activities_of(tasks, demands, lengths)
-    tasks.notes[:0] = lengths.notes(tasks.place)
-    with located(tasks.place):
-        return Project(activities, name=name, calendar=calendar, people=demands.people)
+    demands, lengths = Demands(roster, cells), Lengths(calendar, minutes, is_auto=period == AUTO)
+    reader = TaskReader(outline, demands, lengths, settings)
+    activities = reader.activities(reading, links)
+    sheet.notes[:0] = lengths.notes(sheet.place)
+    sheet.notes += [
+        f"{sheet.place}: {own}: {listing(names)}." for own, names in demands.remarks.items()
+    ]
+    with located(sheet.place):
+        return Project(activities, calendar=calendar, people=demands.people), reader.uses_dates
 
 
-def read_team(path: Path, data: bytes, settings: Settings) -> Team:
-    """The people in a team list."""
-    return _team(_pick(path, _grids(path, data, columns.TEAM, settings), columns.TEAM), settings)
+def _close(
+    outline: Outline,
+    reading: Reading,
+    project: Project,
+    roster: Roster | None,
+    uses_starts: bool,
+    uses_ends: bool,
+) -> None:
+    """See to what has not been used."""
+    sheet = outline.sheet
+    if reading.numbering in map(sheet.title, sheet.unused()):
+        sheet.extras[[*map(sheet.title, range(len(sheet.headers)))].index(reading.numbering)] = (
+            "ID of links"
+        )
+    is_working = (line for task in outline.working for line in task.lines)
+    if all(
+        line.cells.keys() & {"duration", "likely"} for line in is_working if "work" in line.cells
+    ):
+        sheet.drop("work")
+    team = {
+        name.casefold()
+        for own in (roster.people if roster else ())
+        for name in (own.name, *own.roles)
+    }
+    check_leftovers(outline, reading, project.activities, team, uses_ends)
+    sheet.drop(*["start"] * (not uses_starts), *["end"] * (not uses_ends))
+    note_leftovers(sheet)
+    has_links = any(own.predecessors for own in project.activities)
+    if (
+        not has_links
+        and len(project.activities) > _MOST_UNLINKED
+        and "predecessors" not in sheet.chosen
+    ):
+        sheet.notes.append(
+            f"{sheet.place}: there are no links, so the tasks may run in any order. If a column "
+            f"has them, give {flag('Predecessors', 'HEADER')}."
+        )
 
 
-def _team(grid: Grid, settings: Settings) -> Team:
-    return partial(_people, Sheet(grid, columns.TEAM, settings.date_order), settings.calendar)
+def team_in(place: str, grids: Sequence[Grid], settings: Settings) -> Team:
+    """The people in a team list, with any lists of leave beside it."""
+    grids = [own for grid in grids for own in tables_in(grid, settings)]
+    leave = [own for own in grids if is_leave(own, settings) and not own.is_hidden]
+    lists = [own for own in grids if own not in leave and header_of(own.rows, TEAM, settings).fits]
+    chosen = [pick(place, lists or grids, TEAM, settings)] if lists or not leave else []
+    sheets = [Sheet(grid, TEAM, settings) for grid in chosen + leave]
+    return partial(_roster, sheets, settings)
 
 
-def _people(sheet: Sheet, calendar: Calendar | None, asked: Collection[str]) -> list[Person]:
-    people = people_of(sheet, calendar, asked)
+def _roster(sheets: Sequence[Sheet], settings: Settings, asked: Collection[str]) -> Roster:
+    calendar, place = settings.calendar, sheets[0].place
+    roster = roster_of(sheets, calendar, asked)
+    people = [*roster.people, roster.everybody]
     if calendar is None and any(p.away or p.days_off or p.hours for p in people):
         what = "own hours" if any(person.hours for person in people) else "absences and days off"
         raise InputError(
-            f"{sheet.place}: {what} need the project's start date. "
-            "Give it, as in --start 2027-01-04."
+            f"{place}: {what} need the project's start date. Give it, as in --start 2027-01-04."
         )
-    with located(sheet.place):
-        Project([], people=people, calendar=calendar)
-    _give_notes(sheet)
-    return people
-
-
-def _grids(path: Path, data: bytes, kind: columns.Kind, settings: Settings) -> list[Grid]:
-    with located(str(path)):
-        if data.startswith(b"PK") or path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
-            return workbook_grids(path, data)
-        return [csv_grid(path, data, settings.encoding, lambda rows: header_score(rows, kind))]
-
-
-def _pick(path: Path, grids: list[Grid], kind: columns.Kind) -> Grid:
-    """The sheet with the expected title, or else the only one with the expected columns."""
-    titled = [grid for grid in grids if grid.title.strip().casefold() in kind.titles]
-    fitting = [grid for grid in grids if header_score(grid.rows, kind) >= 10]
-    if len(fitting) > 1 and not titled:
-        names = " and ".join(f'"{grid.title}"' for grid in fitting)
-        raise InputError(
-            f'{path}: the sheets {names} could each be meant. Name one "{kind.titles[0].title()}".'
-        )
-    if not grids:
-        raise InputError(f"{path}: the workbook is empty.")
-    return (titled or fitting or grids)[0]
-
-
-def _give_notes(sheet: Sheet) -> None:
-    """The warnings point at the first caller outside this package."""
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("splitplan."):
-        level, frame = level + 1, frame.f_back
-    notes = sheet.notes
-    for note in (
-        notes if len(notes) <= 25 else [*notes[:20], f"... and {len(notes) - 20} more such."]
-    ):
-        warnings.warn(note, InputWarning, stacklevel=level)
+    with located(place):
+        Project([], people=roster.people, calendar=calendar)
+    for sheet in sheets:
+        note_leftovers(sheet)
+        account.report_other(sheet)
+        give_notes(sheet.notes)
+    return roster

@@ -1,4 +1,4 @@
-"""A grid with its header found, and its rows by field."""
+"""A grid with its header found and its columns named: its rows by field."""
 
 import re
 from collections.abc import Iterator
@@ -8,23 +8,27 @@ from typing import NamedTuple
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
-from splitplan.common.errors import InputError, listing, located, suggest
+from splitplan.common.errors import InputError, listing, located
 
-from . import values
-from .columns import Kind
-from .grids import UNCALCULATED, Grid, Rows
+from . import dates
+from .finding import header_of
+from .grids import UNCALCULATED, Grid
+from .headers import Kind
+from .naming import named, position
+from .settings import Settings, flag
 
-_NOTHING = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan")
-#: Fields in which such a word means itself.
+_NOTHING = re.compile(
+    r"[-\u2013\u2014_:]*|n/?a|none|null|nan|nat|nil|\[\]|\(\)|\{\}", re.IGNORECASE
+)
+_ERROR = re.compile(r"#(N/[AD]|NV|UNPARSEABLE|[\u00a1\u00bf]?[A-Z\u00da/0]{3,9}[!?])")
+#: Fields in which a word such as "none" means itself.
 _LITERAL = ("name", "person", "splitting")
+#: Fields that are often not needed. A faulty cell in one is refused only when it is.
+_SPARE = ("start", "end", "work", "optimistic", "likely", "pessimistic", "parent")
+#: The first of these sets that shows the order of day and month settles it.
 _DATE_FIELDS = (
-    "first",
-    "last",
-    "release",
-    "deadline",
-    "actual_start",
-    "actual_finish",
-    "fixed_start",
+    ("first", "last", "release", "deadline", "actual_start", "actual_finish", "fixed_start"),
+    ("start", "end", "constraint_date"),
 )
 
 
@@ -36,134 +40,164 @@ class Line(NamedTuple):
     indent: int
 
 
-def _score(row: list[str], kind: Kind) -> int:
-    fields = {match[0] for cell in row[:200] if len(cell) < 80 and (match := kind.field_of(cell))}
-    return len(fields) + 10 * (not fields.isdisjoint(kind.needed) and len(fields) > (len(row) > 1))
-
-
-def header_score(rows: Rows, kind: Kind) -> int:
-    """How much the best of the first rows looks like a header: 10 or more if it will do."""
-    return max((_score(row, kind) for row in rows[: limits.TITLE_ROWS]), default=0)
+def cell_text(raw: str, is_literal: bool = False) -> str:
+    """On one line, where a line break has separated the items of a list. Empty if it is nothing."""
+    text = re.sub(r"(?:_x000[DA]_|[\r\n])+", "\n", re.sub(r"[\u200b\ufeff]", "", raw)).strip()
+    text = " ".join(text.replace("\n", " " if is_literal else "; ").split())
+    if re.fullmatch(r":?-{3,}:?", text) or (not is_literal and _NOTHING.fullmatch(text)):
+        return ""
+    return text
 
 
 class Sheet:
     """Collects `notes` on whatever is left out or changed, for its reader to give as warnings."""
 
-    def __init__(self, grid: Grid, kind: Kind, date_order: str | None) -> None:
-        self.place = grid.place
+    def __init__(self, grid: Grid, kind: Kind, settings: Settings) -> None:
+        self.grid, self.kind, self.place = grid, kind, grid.place
         self.notes: list[str] = []
-        self._advice: list[str] = []
-        scores = [_score(row, kind) for row in grid.rows[: limits.TITLE_ROWS]] or [0]
-        top = scores.index(max(scores))
-        if scores[top] < 10:
-            seen = listing(
-                cell.strip()[:30] for row in grid.rows[top:][:1] for cell in row if cell.strip()
-            )
-            raise InputError(
-                f'{self.place}: no header row with a column "{kind.needed[0].title()}" was found'
-                f"{f' (row {top + 1} has {seen})' if seen else ''}. "
-                f"The columns are: {kind.example}."
-            )
-        self._header = [cell.strip() for cell in grid.rows[top]]
-        self._body = [
-            (number, row)
-            for number, row in enumerate(grid.rows[top + 1 :], top + 2)
-            if any(cell.strip() for cell in row) and row != grid.rows[top]
-        ]
-        width = max(len(row) for row in (self._header, *(row for _, row in self._body)))
+        #: The row number of the header; 0 if there is none.
+        self.top = self._find_top(settings)
+        top = grid.rows[self.top - 1] if self.top else []
+        self._body = {
+            number: row
+            for number, row in enumerate(grid.rows[self.top :], self.top + 1)
+            if any(cell.strip() for cell in row) and row != top
+        }
+        width = max(map(len, (top, *self._body.values())))
+        self.headers = [cell_text(cell, is_literal=True) for cell in top] + [""] * (
+            width - len(top)
+        )
         with located(self.place):
             whole(width * len(self._body), "the number of cells", limits.TABLE_CELLS)
             whole(len(self._body), "the number of rows", limits.ACTIVITIES)
-        self._columns = self._choose_columns(kind)
-        self._note_unused(kind, bool(grid.title))
+            self.columns, self.chosen, self.ignored, self.advice = named(
+                self.headers, self.content, kind, settings
+            )
+        #: By column that is no field: what it is used as.
+        self.extras: dict[int, str] = {}
+        if self.top and not grid.title:
+            self._place_overflow(len(top))
         self.lines = list(self._lines())
-        dates = (line.cells[f] for line in self.lines for f in _DATE_FIELDS if f in line.cells)
-        self._date_order = date_order or values.evident_order(dates)
+        orders = (dates.evident_order(self.texts(*fields)) for fields in _DATE_FIELDS)
+        self._date_order = settings.date_order or next(filter(None, orders), None)
 
-    def _content(self, column: int) -> list[str]:
-        return [row[column].strip() if column < len(row) else "" for _, row in self._body]
+    def _find_top(self, settings: Settings) -> int:
+        kind, header = self.kind, header_of(self.grid.rows, self.kind, settings)
+        choices = [own for own in settings.choices_for(kind) if own.kind is kind and own.header]
+        by_place = {own.field for own in choices if position(own.header) is not None}
+        known = by_place | header.ranks.keys()
+        if header.fits or (choices and header.ranks and min(header.ranks.values()) == 0):
+            return header.top + 1
+        if by_place and any(known >= {*own} for own in kind.needed):
+            return 0
+        label = kind.fields[next(iter(kind.needed[0]))].label
+        rows = self.grid.rows[: limits.TITLE_ROWS]
+        widths = [sum(map(bool, row)) for row in rows]
+        top = next((k for k, own in enumerate(widths) if 2 * own > max(widths)), 0)
+        top = header.top if len(header.ranks) > 2 else top
+        cells = [own.strip()[:30] for row in self.grid.rows[top:][:1] for own in row]
+        seen = f" (row {top + 1} has {listing(filter(None, cells), 12)})" * any(cells)
+        raise InputError(
+            f'{self.place}: no header row with a column "{label}" was found{seen}. The columns '
+            f"are: {kind.example}. Name yours with {flag(label, 'HEADER')}; or if there is no "
+            f"header, each by its place, as in {flag(label, '#2')}."
+        )
 
-    def _choose_columns(self, kind: Kind) -> dict[str, int]:
-        """Of several columns for one field, empty ones and copies do not count."""
-        matches: dict[str, list[tuple[bool, int, int]]] = {}
-        for column, header in enumerate(self._header):
-            if match := kind.field_of(header):
-                shape = kind.shapes.get(match[0])
-                if match[1] and shape and not any(map(shape[0].search, self._content(column))):
-                    self._advice += [shape[1]] * any(self._content(column))
-                    continue
-                matches.setdefault(match[0], []).append(
-                    (not any(self._content(column)), match[1], column)
-                )
-        chosen = {}
-        for field, found in matches.items():
-            (empty, rank, first), *others = sorted(found)
-            for *tier, other in others:
-                if tier == [empty, rank] and self._content(other) != self._content(first):
-                    raise InputError(
-                        f'{self.place}: the columns "{self._header[first]}" and '
-                        f'"{self._header[other]}" could both be the {field.replace("_", " ")}, '
-                        "and they differ. Rename or delete one."
-                    )
-            chosen[field] = first
-        return chosen
-
-    def _note_unused(self, kind: Kind, from_workbook: bool) -> None:
-        for number, row in self._body:
-            if extra := [cell for cell in row[len(self._header) :] if cell.strip()]:
-                if not from_workbook:
+    def _place_overflow(self, width: int) -> None:
+        """Links in the last column of a CSV file often lack the quotation marks around them."""
+        last = next((own for own in self.columns.items() if width - 1 in own[1]), ("", []))
+        for number, row in self._body.items():
+            if extra := [cell for cell in row[width:] if cell.strip()]:
+                if last[0] not in ("predecessors", "successors"):
                     raise InputError(
                         f'{self.place}, row {number}: "{extra[0]}" has no column. '
                         'If a cell holds the separator, put it in quotation marks: "6,7".'
                     )
-                self._header += [""] * (len(row) - len(self._header))
-        used = [self._content(column) for column in self._columns.values()]
-        unused = [
-            header or f"column {column + 1}"
-            for column, header in enumerate(self._header)
-            if any(content := self._content(column)) and content not in used
-        ]
-        if unused:
-            missing = [field for field in kind.headers if field not in self._columns]
-            hints = [
-                hint
-                for name in unused
-                if (hint := suggest(name, missing, cutoff=0.8)).endswith("?")
-            ]
-            self.notes.append(
-                f"{self.place}: these columns are not used, and do not affect the schedule: "
-                + " ".join([f"{listing(unused, most=12)}.", *(self._advice or hints[:1])])
-            )
+                self._body[number] = [*row[: width - 1], ",".join(row[width - 1 :])]
+
+    def raw(self, number: int, column: int) -> str:
+        row = self._body.get(number, ())
+        return row[column] if column < len(row) else ""
+
+    def content(self, column: int) -> list[str]:
+        return [cell_text(self.raw(number, column)) for number in self._body]
+
+    def is_blank(self, number: int) -> bool:
+        return number not in self._body
 
     def _lines(self) -> Iterator[Line]:
-        for number, row in self._body:
-            cells, indent = {}, 0
-            for field, column in self._columns.items():
-                raw = row[column] if column < len(row) else ""
-                if raw == UNCALCULATED:
-                    raise InputError(
-                        f'{self.place}, row {number}: the formula under "{self._header[column]}" '
-                        "has no stored value. "
-                        "Open the workbook in a spreadsheet program and save it."
-                    )
-                text = " ".join(
-                    re.sub(r"[\u200b\ufeff]", "", raw)
-                    .replace("\n", "; " if field not in _LITERAL else " ")
-                    .split()
-                )
-                if text and (field in _LITERAL or text.casefold() not in _NOTHING):
-                    cells[field] = text
-                if field == "name":
-                    indent = len(raw.expandtabs(4)) - len(raw.expandtabs(4).lstrip())
+        for number in self._body:
+            cells = {}
+            for field, columns in self.columns.items():
+                texts = (cell_text(self.raw(number, own), field in _LITERAL) for own in columns)
+                text = "; ".join(filter(None, texts))
+                if text and not (field in _DATE_FIELDS[0] and text.casefold() == "false"):
+                    cells[field] = _without_brackets(text) if self.kind.has(field, "list") else text
+            name = self.raw(number, self.columns["name"][0]) if "name" in self.columns else ""
+            line = Line(number, cells, len(name.expandtabs(4)) - len(name.expandtabs(4).lstrip()))
+            with self.at(line):
+                for field in cells.keys() - _SPARE:
+                    self.text(line, field)
             if cells:
-                yield Line(number, cells, indent)
+                yield line
+
+    def text(self, line: Line, field: str) -> str:
+        """A cell, unless a spreadsheet has failed to calculate it."""
+        text = line.cells[field]
+        if UNCALCULATED in text:
+            raise InputError(
+                f'the formula under "{self.header(field)}" has no stored value. '
+                "Open the workbook in a spreadsheet program and save it."
+            )
+        if _ERROR.fullmatch(text):
+            raise InputError(
+                f'"{self.header(field)}" has the error {text}. Mend its formula, or empty the cell.'
+            )
+        return text
+
+    def texts(self, *fields: str) -> Iterator[str]:
+        return (line.cells[own] for line in self.lines for own in fields if own in line.cells)
 
     def has(self, field: str) -> bool:
         """Whether any row has something in a field."""
-        return any(field in line.cells for line in self.lines)
+        return any(self.texts(field))
+
+    def drop(self, *fields: str) -> None:
+        """Leave fields unused, unless the user has chosen them."""
+        for field in {*fields} - self.chosen.keys():
+            if self.columns.pop(field, None):
+                for line in self.lines:
+                    line.cells.pop(field, None)
+
+    def rename(self, field: str, new: str) -> None:
+        """Use the column of one field for another."""
+        self.columns[new] = self.columns.pop(field)
+        for line in self.lines:
+            if field in line.cells:
+                line.cells[new] = line.cells.pop(field)
+
+    def unused(self, copies: bool = False) -> list[int]:
+        """The columns that hold something; without `copies`, something that no used one does."""
+        used = [column for own in self.columns.values() for column in own]
+        contents = [self.content(column) for column in used if not copies]
+        return [
+            column
+            for column in sorted({*range(len(self.headers))} - {*used, *self.extras, *self.ignored})
+            if any(content := self.content(column)) and content not in contents
+        ]
+
+    def title(self, column: int) -> str:
+        """A column's header, or else its place as `--column` takes it."""
+        return self.headers[column] or f"#{column + 1}"
 
     def header(self, field: str) -> str:
-        return self._header[self._columns[field]]
+        columns = self.columns.get(field)
+        return self.title(columns[0]) if columns else self.kind.fields[field].label
+
+    def remark(self, field: str) -> str:
+        """What the user has put in brackets after a field's name, such as a unit."""
+        name = self.chosen[field].name if field in self.chosen else ""
+        return name.partition("(")[2].rstrip(") ").strip().casefold()
 
     def at(self, line: Line) -> AbstractContextManager[None]:
         """Errors raised inside name the row."""
@@ -174,5 +208,18 @@ class Sheet:
 
     def day(self, line: Line, field: str) -> date:
         """The date in a cell, read in the order that the table or the user has settled."""
+        text = self.text(line, field)
         with located(f'"{self.header(field)}"'):
-            return values.day(line.cells[field], self._date_order)
+            return dates.day(text, self._date_order, self.grid.epoch)
+
+    def span(self, text: str) -> tuple[date, date]:
+        return dates.span(text, self._date_order, self.grid.epoch)
+
+
+def _without_brackets(text: str) -> str:
+    """Programs write lists as ['A', 'B']."""
+    if not re.fullmatch(r"\[[^\[\]]+\]|\{[^{}]+\}", text):
+        return text
+    return "; ".join(
+        own.strip(" '\"") for own in re.findall(r"""\s*(?:'[^']*'|"[^"]*"|[^,]+)""", text[1:-1])
+    )

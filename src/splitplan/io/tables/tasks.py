@@ -1,63 +1,106 @@
 """A task list as activities: modes, links and rules from the rows of each task."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
-from splitplan.common.errors import InputError, located
-from splitplan.model import Activity, Link, Mode, Work
+from splitplan.common.errors import InputError, counted
+from splitplan.model import Activity, Mode, Work
+from splitplan.model.progress import PLANNED, is_open, state_of
 from splitplan.model.shares import WHOLE, thousandths
 
-from . import values
-from .columns import NO, YES, plain
+from . import dates, values
 from .demands import Demands
+from .durations import Durations
 from .lengths import Lengths
+from .links import Links, links_by_task
+from .numbering import Reading
 from .outline import Outline, Task
 from .progress import ProgressReader
+from .rows import is_bare
+from .settings import Settings
 from .sheet import Line, Sheet
+from .typed_dates import TypedDates
+from .words import NO, YES, plain
 
 _RULES = ("splitting", "max_splits", "min_chunk", "restart", "release", "deadline", "mode_group")
 
 
-def activities_of(sheet: Sheet, demands: Demands, lengths: Lengths) -> list[Activity]:
-    """An activity for each task that is no summary."""
-    return _Reader(sheet, demands, lengths).activities()
-
-
-class _Reader:
-    def __init__(self, sheet: Sheet, demands: Demands, lengths: Lengths) -> None:
-        self._sheet, self._demands, self._lengths = sheet, demands, lengths
-        self._outline = Outline(sheet)
+class TaskReader:
+    def __init__(
+        self, outline: Outline, demands: Demands, lengths: Lengths, settings: Settings
+    ) -> None:
+        self._outline, self._demands, self._lengths = outline, demands, lengths
+        self._sheet = sheet = outline.sheet
+        self._durations = Durations(sheet, lengths, settings.calendar)
+        self._periods, self._keeps_starts = self._durations.periods, settings.keep_starts
+        self._is_dated = settings.calendar is not None
+        self._dates = TypedDates(sheet, self._durations, lengths, settings.calendar)
         self._progress = ProgressReader(sheet, demands, lengths, self._shared, self._periods)
         #: By task: how many ways to staff it each of its rows has.
         self._choices: dict[Task, list[int]] = {}
+        #: By row: the date of its deadline.
+        self._dues: dict[int, date] = {}
 
-    def activities(self) -> list[Activity]:
-        tasks = self._outline.tasks
-        links = self._links()
-        rules = {task: self._own_rules(task) for task in tasks}
-        activities = []
+    @property
+    def uses_dates(self) -> bool:
+        """Whether any duration has come from a start and an end."""
+        return bool(self._durations.dated)
+
+    def activities(self, reading: Reading, lists: Sequence[Sheet]) -> list[Activity]:
+        """An activity for each task that is no summary."""
+        outline, activities = self._outline, []
+        ties = Links(outline, self._durations, self._lengths).ties(reading, lists)
+        links, has_ids = links_by_task(outline, ties), outline.has_ids
+        rules = {task: self._own_rules(task) for task in outline.tasks}
         firsts: dict[str, Task] = {}
-        for task in tasks:
-            if task.children:
-                self._note_summary(task)
-                continue
+        for task in (own for own in outline.tasks if own.children):
+            self._note_summary(task)
+        for task in outline.working:
             content = self._content_if_needed(task)
             with self._sheet.at(task.lines[0]):
                 inherited = _inherited(task, rules)
                 if group := inherited.get("mode_group"):
                     self._check_pairing(task, firsts.setdefault(group, task))
-                content |= {"id": task.id if self._outline.has_ids else None, "group": task.group}
+                content |= {
+                    "id": task.id if has_ids and task.id else None,
+                    "group": [own.name for own in task.ancestors],
+                }
                 activity = Activity(task.name, predecessors=[*links[task]], **content, **inherited)
-            progress = self._progress.rules(task, activity, self._choices.get(task, [1]))
-            with self._sheet.at(task.lines[0]):
-                activities.append(replace(activity, **progress) if progress else activity)
+            activities.append(self._dated(task, activity))
+        plain_ties = (own for own in ties if own.type == "FS" and not own.lag)
+        self._durations.check_ends(
+            [(own.before.lines[0], own.after.lines[0]) for own in plain_ties]
+        )
+        if self._is_dated:
+            self._durations.note_week()
+        if not self._keeps_starts:
+            self._dates.note_starts([task for task in outline.working if not links[task]])
         return activities
+
+    def _dated(self, task: Task, activity: Activity) -> Activity:
+        """With its progress, its constraints and any start that is kept."""
+        progress = self._progress.rules(task, activity, self._choices.get(task, [1]))
+        with self._sheet.at(task.lines[0]):
+            activity = replace(activity, **progress) if progress else activity
+        due = self._dues.get(task.lines[0].number)
+        if due and is_open(activity) and (past := self._lengths.days_past(due)):
+            self._sheet.note(
+                task.lines[0],
+                f'"{task.name}" was due on {due}. Its lateness counts from the first day, and so '
+                f"lacks {counted(past, 'working day')}. To plan around it, give it a new deadline.",
+            )
+        if state_of(activity) != PLANNED:
+            return activity
+        activity = self._dates.with_constraints(task, activity)
+        is_kept = self._keeps_starts and not activity.predecessors
+        return self._dates.with_start(task, activity) if is_kept else activity
 
     def _content_if_needed(self, task: Task) -> dict[str, Any]:
         """A task that is not planned may lack a duration, or name somebody who has left."""
@@ -111,27 +154,16 @@ class _Reader:
                 found = value
         return found
 
-    def _periods(self, line: Line, field: str, share: Fraction = Fraction(1)) -> int:
-        """The length in a cell, or the time that it takes at a share."""
-        header, text = self._sheet.header(field), line.cells[field]
-        with located(f'"{header}"'):
-            days = values.days(text, self._lengths.units, values.unit_in(header))
-        return self._lengths.periods(days / share, line.number, text)
-
     def _content(self, task: Task) -> dict[str, Any]:
         """The modes of a task, or its fixed work."""
         modes: list[Mode] = []
         for line in task.lines:
             with self._sheet.at(line):
                 ways = self._demands.ways(line.cells.get("resources", ""))
-                if "work" not in line.cells or "duration" in line.cells:
+                if "work" not in line.cells or line.cells.keys() & {"duration", "likely"}:
                     duration = self._duration(task, line)
                     modes += [Mode(duration, way) for way in ways]
-                elif len(task.lines) > 1 or any(len(way) != 1 for way in ways):
-                    raise InputError(
-                        f'"{task.name}" has fixed work, which takes one row and one resource.'
-                    )
-                elif len(ways) == 1 and min(ways[0].values()) >= 1:
+                elif len(task.lines) == len(ways) == len(ways[0]) == 1 <= min(ways[0].values()):
                     if max(ways[0].values()) > 1 or line.cells["resources"].endswith("%]"):
                         self._sheet.note(
                             line,
@@ -139,9 +171,11 @@ class _Reader:
                             "To keep the number in Resources, give a duration instead.",
                         )
                     return {"work": Work(next(iter(ways[0])), self._periods(line, "work"))}
-                else:
-                    shares = (Fraction(thousandths(*way.values()), WHOLE) for way in ways)
-                    durations = (self._periods(line, "work", share) for share in shares)
+                else:  # They share the work. With nobody named, it is one person's.
+                    shares = (sum(map(thousandths, way.values())) or WHOLE for way in ways)
+                    durations = (
+                        self._periods(line, "work", Fraction(own, WHOLE)) for own in shares
+                    )
                     modes += map(Mode, durations, ways)
             self._choices.setdefault(task, []).append(len(ways))
         with self._sheet.at(task.lines[0]):
@@ -152,18 +186,19 @@ class _Reader:
 
     def _duration(self, task: Task, line: Line) -> int:
         marked = plain(line.cells.get("milestone", "")) in YES
-        if "duration" not in line.cells:
-            if not marked:
-                raise InputError(f'"{task.name}" has no duration. Give it one; a milestone has 0.')
+        if marked and line.cells.keys().isdisjoint(["duration", "likely"]):
             return 0
-        duration = self._periods(line, "duration")
+        if (given := self._durations.of(line)) is None:
+            heading = ' If it is a heading, end its name with ":".' * is_bare(self._sheet, line)
+            raise InputError(
+                f'"{task.name}" has no duration. Give it one; a milestone has 0.{heading}'
+            )
+        duration = self._lengths.periods(given[0], line.number, given[1])
         if marked and duration:
             self._sheet.note(
                 line,
                 f'"{task.name}" is marked as a milestone, but keeps its duration of {duration}.',
             )
-        if "work" in line.cells:
-            self._sheet.note(line, f'"{task.name}" has a duration, so its work is not used.')
         return duration
 
     def _own_rules(self, task: Task) -> dict[str, Any]:
@@ -184,56 +219,8 @@ class _Reader:
         if rule in ("min_chunk", "restart") or values.is_length(text):
             return self._periods(line, rule)
         day = self._sheet.day(line, rule)
-        return self._lengths.time_of(day, values.clock(text), is_deadline=rule == "deadline")
-
-    def _links(self) -> dict[Task, dict[Link, None]]:
-        """Each working task's links. A summary at either end stands for its members."""
-        links: dict[Task, dict[Link, None]] = {task: {} for task in self._outline.tasks}
-        count = 0
-        for task in self._outline.tasks:
-            for field in ("predecessors", "successors"):
-                for other, kind, lag in (
-                    self._shared(task, field, partial(self._references, field)) or ()
-                ):
-                    first, second = (other, task) if field == "predecessors" else (task, other)
-                    before, after = first.members(), second.members()
-                    count += len(before) * len(after)
-                    with self._sheet.at(task.lines[0]):
-                        whole(count, "the number of links", limits.LINKS)
-                        if not set(before).isdisjoint(after):
-                            within = (
-                                "itself"
-                                if other is task
-                                else f'"{other.name}", and one is a part of the other'
-                            )
-                            raise InputError(
-                                f'"{task.name}" is linked to {within}. Remove the link.'
-                            )
-                        made = dict.fromkeys(Link(member.name, kind, lag) for member in before)
-                    for member in after:
-                        links[member] |= made
-        return links
-
-    def _references(self, field: str, line: Line) -> dict[tuple[Task, str, int], None]:
-        text = line.cells[field]
-        items = [text] if self._outline.find(text) else values.listed(text)
-        return dict.fromkeys(link for item in items for link in self._reference(line, item))
-
-    def _reference(self, line: Line, text: str) -> Iterator[tuple[Task, str, int]]:
-        readings = values.readings(text)
-        for reading in readings:
-            if (other := self._outline.find(reading.task)) is not None:
-                lag = reading.sign * values.days(reading.lag, self._lengths.units)
-                yield other, reading.type, self._lengths.periods(lag, line.number, text)
-                return
-        words = [word for word in text.split() if word not in ("and", "&")]
-        if len(words) > 1 and all(
-            any(self._outline.find(r.task) for r in values.readings(w)) for w in words
-        ):
-            for word in words:
-                yield from self._reference(line, word)
-        elif text != "0":  # Some lists write 0 for none.
-            raise self._outline.unknown(readings[-1].task)
+        self._dues |= {line.number: day} if rule == "deadline" else {}
+        return self._lengths.time_of(day, dates.clock(text), is_deadline=rule == "deadline")
 
 
 def _inherited(task: Task, rules: dict[Task, dict[str, Any]]) -> dict[str, Any]:

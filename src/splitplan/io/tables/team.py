@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
@@ -15,46 +16,175 @@ from splitplan.model import Calendar, Person
 from splitplan.model.hours import as_hours
 from splitplan.model.weekdays import as_weekdays
 
-from . import values
+from . import dates, values
+from .columns import LEAVE
 from .lengths import day_lengths
+from .settings import flag
 from .sheet import Line, Sheet
 
+EVERYBODY = re.compile(
+    r"every(one|body)|(the )?(all|whole|entire|full)( (team|staff|hands|members|people|employees|"
+    r"team members|resources|company))?|tod[oa]s|toda a equipe|todo el equipo|tutti|tous|alle",
+    re.IGNORECASE,
+)
+_REFUSED = re.compile(r"reject|denied|declin|cancel|withdrawn|refus", re.IGNORECASE)
+#: Without a word of leave, dates that lie further apart may be those of employment.
+_LONGEST_LEAVE = timedelta(45)
 
-def people_of(sheet: Sheet, calendar: Calendar | None, asked: Collection[str]) -> list[Person]:
+
+class Roster(NamedTuple):
+    """A team as its lists give it."""
+
+    people: Sequence[Person]
+    #: The resources that are no people, in lower case.
+    materials: Collection[str] = ()
+    #: Whether there may be more people, since the lists have only those with leave.
+    is_open: bool = False
+    #: Has the absences and days off of the row "All".
+    everybody: Person = Person("All")
+
+    def newcomer(self, name: str) -> Person:
+        return Person(name, away=self.everybody.away, days_off=self.everybody.days_off)
+
+    def with_role(self, role: str) -> "Roster":
+        return self._replace(people=[replace(own, role=(*own.roles, role)) for own in self.people])
+
+
+def roster_of(sheets: Sequence[Sheet], calendar: Calendar | None, asked: Collection[str]) -> Roster:
     """Names and roles are the same in any letter case. A role with a count is so many people.
 
     `asked` has the names that the tasks may ask for, in lower case.
     """
-    people: dict[str, Person] = {}
-    roles: dict[str, list[str]] = {}
-    given: dict[str, dict[str, Any]] = {}
-    spellings: dict[str, str] = {}
-    alone = {*asked, *(line.cells.get("role", "").casefold() for line in sheet.lines)}
-    for line in sheet.lines:
+    team, materials = _Team(calendar, asked), set()
+    for sheet in sheets:
+        _settle_columns(sheet, calendar)
+        alone = {*asked, *(text.casefold() for text in sheet.texts("role"))}
+        for line in sheet.lines:
+            shape = sheet.kind.fields["type"].shape
+            if shape and shape.search(line.cells.get("type", "")):
+                materials.add(line.cells.get("person", "").casefold())
+            elif line.cells.keys() != {"id"}:
+                with sheet.at(line):
+                    team.enter(sheet, line, _roles(sheet, line, asked, alone))
+    if not (team.people or team.everybody.away or materials):
+        raise InputError(f"{sheets[0].place}: there is nobody under the header.")
+    all_, is_open = team.everybody, all(map(_has_only_leave, sheets))
+    people = [
+        replace(own, away=(*own.away, *all_.away), days_off=own.days_off + all_.days_off)
+        for own in team.people.values()
+    ]
+    return Roster(people, materials, is_open, all_)
+
+
+def _has_only_leave(sheet: Sheet) -> bool:
+    return not sheet.has("role") and all("first" in line.cells for line in sheet.lines)
+
+
+def _settle_columns(sheet: Sheet, calendar: Calendar | None) -> None:
+    """Join first and last names, and see whether a start and an end are those of absences."""
+    if sheet.has("person") and not (sheet.has("last_name") and sheet.header("person") == "Name"):
+        sheet.drop("first_name", "last_name")
+    else:
+        for line in sheet.lines:
+            parts = (line.cells.get(own) for own in ("first_name", "person", "last_name"))
+            line.cells.update({"person": name} if (name := " ".join(filter(None, parts))) else {})
+    if sheet.has("start") and not sheet.has("first") and _are_absences(sheet, calendar):
+        sheet.rename("start", "first")
+    elif sheet.has("start") and sheet.has("end") and _is_about_leave(sheet):
+        # An export may have an absence's dates in either of two pairs of columns.
+        for cells in (own.cells for own in sheet.lines if "first" not in own.cells):
+            cells |= {
+                new: cells[old]
+                for old, new in (("start", "first"), ("end", "last"))
+                if old in cells
+            }
+        sheet.extras |= {
+            own: "Away" for key in ("start", "end") for own in sheet.columns.get(key, ())
+        }
+    if sheet.has("end") and sheet.has("first") and not sheet.has("last"):
+        sheet.rename("end", "last")
+    sheet.drop("start", "end", *["approval"] * (not sheet.has("first")))
+    # An export of leave counts the days that each absence takes.
+    if sheet.has("first") and all(re.fullmatch(r"[\d.,]+", own) for own in sheet.texts("days_off")):
+        sheet.drop("days_off")
+    if "first" not in sheet.chosen and all(len(own) < 5 for own in sheet.texts("first")):
+        sheet.drop("first")
+
+
+def _is_about_leave(sheet: Sheet) -> bool:
+    return not sheet.has("role") and any(map(LEAVE.search, [sheet.grid.title, *sheet.headers]))
+
+
+def _are_absences(sheet: Sheet, calendar: Calendar | None) -> bool:
+    texts = [
+        Path(sheet.place).name,
+        *sheet.headers,
+        *(own for row in sheet.grid.rows[:20] for own in row[:30]),
+    ]
+    if _is_about_leave(sheet):
+        return True
+    dated = [line for line in sheet.lines if "start" in line.cells and "end" in line.cells]
+    if not dated or calendar is None:
+        return not sheet.has("role") and bool(dated or any(map(LEAVE.search, texts)))
+    spans = []
+    for line in dated:
         with sheet.at(line):
-            own = [spellings.setdefault(r.casefold(), r) for r in _roles(sheet, line, asked, alone)]
-            away = _absences(sheet, line)
-            days_off = as_weekdays(line.cells.get("days_off", ""), "days off")
-            for name, role, terms in _persons(sheet, line, _terms(sheet, line, calendar)):
-                key = name.casefold()
-                known = people.get(key, Person(name))
-                roles.setdefault(key, []).extend(own or role)
-                for term, value in terms.items():
-                    if given.setdefault(key, {}).setdefault(term, value) != value:
-                        raise InputError(
-                            f'"{name}" has another {term.replace("_", " ")} here than above. '
-                            "It is the person's, so give it once, or the same in each row."
-                        )
-                people[key] = replace(
-                    known,
-                    role=tuple(roles[key]) or known.role,
-                    away=(*known.away, *away),
-                    days_off=known.days_off + days_off,
-                    **terms,
-                )
-    if not people:
-        raise InputError(f"{sheet.place}: there is nobody under the header.")
-    return list(people.values())
+            spans.append((sheet.day(line, "start"), sheet.day(line, "end")))
+    if all(last - first <= _LONGEST_LEAVE for first, last in spans) and (
+        not sheet.has("role") or any(map(LEAVE.search, texts))
+    ):
+        return True
+    if all(
+        first <= calendar.start and last - calendar.start > timedelta(365) for first, last in spans
+    ):
+        return False
+    start, end = sheet.header("start"), sheet.header("end")
+    raise InputError(
+        f'{sheet.place}: "{start}" and "{end}" could be when people are away, or when they are '
+        f"there. For absences give {flag('Away from', start)}, and else {flag('ignore', start)}."
+    )
+
+
+class _Team:
+    """The people of the rows so far."""
+
+    def __init__(self, calendar: Calendar | None, asked: Collection[str]) -> None:
+        self._calendar, self._asked = calendar, asked
+        self.people: dict[str, Person] = {}
+        self.everybody = Person("All")
+        self._roles: dict[str, list[str]] = {}
+        self._given: dict[str, dict[str, Any]] = {}
+        self._spellings: dict[str, str] = {}
+
+    def enter(self, sheet: Sheet, line: Line, roles: list[str]) -> None:
+        own = [self._spellings.setdefault(role.casefold(), role) for role in roles]
+        away = _absences(sheet, line)
+        days_off = as_weekdays(line.cells.get("days_off", ""), "days off")
+        name = line.cells.get("person") or line.cells.get("role", "")
+        if EVERYBODY.fullmatch(name) and (away or days_off) and "count" not in line.cells:
+            known = self.everybody
+            self.everybody = replace(
+                known, away=(*known.away, *away), days_off=known.days_off + days_off
+            )
+            return
+        for name, implied, terms in _persons(sheet, line, _terms(sheet, line, self._calendar)):
+            key = name.casefold()
+            known = self.people.get(key, Person(name))
+            asked = [role for role in implied if not own or role.casefold() in self._asked]
+            self._roles.setdefault(key, []).extend(own + asked)
+            for term, value in terms.items():
+                if self._given.setdefault(key, {}).setdefault(term, value) != value:
+                    raise InputError(
+                        f'"{name}" has another {term.replace("_", " ")} here than above. '
+                        "It is the person's, so give it once, or the same in each row."
+                    )
+            self.people[key] = replace(
+                known,
+                role=tuple(self._roles[key]) or known.role,
+                away=(*known.away, *away),
+                days_off=known.days_off + days_off,
+                **terms,
+            )
 
 
 def _roles(sheet: Sheet, line: Line, asked: Collection[str], alone: Collection[str]) -> list[str]:
@@ -123,10 +253,8 @@ def _persons(
     )
     several = [term for term in ("max_units", "fte") if terms.get(term, 0) > 1]
     if not several:
-        if count != 1 and "role" not in cells:
-            raise InputError(f'"{name}" has a count of {count} and needs a role.')
         names = [name] if count == 1 else [f"{name} {k}" for k in range(1, count + 1)]
-        yield from ((own, [], terms) for own in names)
+        yield from ((own, [name] * (count != 1), terms) for own in names)
         return
     # More than a whole stands for several people, the last of whom has what is left.
     term, total = several[-1], terms[several[-1]]
@@ -144,14 +272,28 @@ def _persons(
 
 
 def _absences(sheet: Sheet, line: Line) -> list[tuple[date, date]]:
+    if _REFUSED.search(line.cells.get("approval", "")):
+        return []
     if "first" not in line.cells:
         if "last" in line.cells:
             raise InputError("the absence has a last day and no first one.")
         return []
-    first = sheet.day(line, "first")
-    if any(values.clock(line.cells.get(field, "")) for field in ("first", "last")):
+    text = line.cells["first"]
+    if any(dates.clock(line.cells.get(field, "")) for field in ("first", "last")):
         sheet.note(line, "an absence takes whole days, so its clock time is not used.")
-    if "last" not in line.cells:
-        sheet.note(line, f"the absence has no last day, so it is the one day {first}.")
-        return [(first, first)]
-    return [(first, sheet.day(line, "last"))]
+    if "last" in line.cells:
+        return [(sheet.day(line, "first"), sheet.day(line, "last"))]
+    # A comma may be a part of a date, as in "March 2, 2027".
+    with located(f'"{sheet.header("first")}"'):
+        spans = [
+            *map(
+                sheet.span, values.listed(text, ";|" if re.search(r"[A-Za-z]{3}", text) else ",;|")
+            )
+        ]
+    if (
+        len(spans) == 1
+        and spans[0][0] == spans[0][1]
+        and (sheet.has("last") or "from" in sheet.header("first").lower())
+    ):
+        sheet.note(line, f"the absence has no last day, so it is the one day {spans[0][0]}.")
+    return spans

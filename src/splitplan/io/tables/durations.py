@@ -1,0 +1,193 @@
+"""A row's duration: as it is given, or from three estimates, or from its start and its end."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from splitplan.common.errors import InputError, located
+from splitplan.model import Calendar
+from splitplan.model.calendar import PLAIN_CALENDAR
+
+from . import dates, values
+from .lengths import Lengths
+from .settings import flag
+from .sheet import Line, Sheet
+from .words import NO, YES, plain
+
+_ESTIMATES = ("optimistic", "likely", "pessimistic")
+_INCLUSIVE, _EXCLUSIVE = "inclusive", "exclusive"
+
+
+def settle_columns(sheet: Sheet) -> None:
+    """Of the columns that can stand in for each other, leave those that are needed."""
+    if "details" in sheet.columns and "predecessors" not in sheet.chosen:
+        sheet.drop("predecessors")
+        sheet.rename("details", "predecessors")
+    if not any(plain(own) in (*YES, *NO) for own in sheet.texts("milestone")):
+        sheet.drop("milestone")
+    is_mean = sheet.has("optimistic") and sheet.has("work") and _is_only_a_guess(sheet, "work")
+    if is_mean and not (sheet.has("duration") or sheet.has("likely")):
+        sheet.rename("work", "duration")  # Such as "Expected hours", between two estimates.
+    has_three = all(map(sheet.has, _ESTIMATES))
+    if not has_three or (sheet.has("duration") and not _is_only_a_guess(sheet, "duration")):
+        sheet.drop("optimistic", "pessimistic")
+        if sheet.has("likely") and not sheet.has("duration"):
+            sheet.rename("likely", "duration")
+        sheet.drop("likely")
+    else:
+        sheet.drop("duration")
+    has_length = sheet.has("duration") or sheet.has("likely")
+    if has_length and _is_only_a_guess(sheet, "work"):
+        sheet.drop("work")
+    if not (has_length or sheet.has("work") or sheet.has("end")) and sheet.has("deadline"):
+        sheet.rename("deadline", "end")
+    if (
+        not has_length
+        and sheet.has("start")
+        and sheet.has("end")
+        and _is_only_a_guess(sheet, "work")
+    ):
+        sheet.drop("work")
+    if not (has_length or sheet.has("work")):
+        sheet.drop("unit")
+    _check_for_seconds(sheet)
+
+
+def _check_for_seconds(sheet: Sheet) -> None:
+    """Issue trackers export estimates so."""
+    texts, header = [own for own in sheet.texts("duration") if own != "0"], sheet.header("duration")
+    is_round = (own.isdecimal() and len(own) < 10 and int(own) % 900 == 0 for own in texts)
+    if texts and all(is_round) and not sheet.remark("duration") and not values.unit_in(header):
+        raise InputError(
+            f'{sheet.place}: "{header}" has such as {texts[0]}, which could be seconds. Give '
+            f"{flag('Duration (seconds)', header)} or {flag('Duration (days)', header)}."
+        )
+
+
+def _is_only_a_guess(sheet: Sheet, field: str) -> bool:
+    """Whether a field's header is a weak one, or has qualifiers."""
+    match = sheet.kind.field_of(sheet.header(field)) if field in sheet.columns else None
+    return field not in sheet.chosen and (match is None or match.rank > 0.99 * (field != "work"))
+
+
+class Durations:
+    """Lengths in working days, before they are rounded."""
+
+    def __init__(self, sheet: Sheet, lengths: Lengths, calendar: Calendar | None) -> None:
+        self._sheet, self._lengths, self._calendar = sheet, lengths, calendar or PLAIN_CALENDAR
+        #: The rows whose duration has come from their dates.
+        self.dated: dict[int, Line] = {}
+
+    def unit(self, field: str) -> str | None:
+        """That of a column's plain numbers, if its header or the user gives one."""
+        sheet = self._sheet
+        with located(f'"{sheet.header(field)}"'):
+            return values.unit_in(sheet.remark(field)) or values.unit_in(sheet.header(field))
+
+    def length(self, line: Line, field: str) -> Fraction:
+        text = self._sheet.text(line, field)
+        unit = line.cells.get("unit") if field in ("duration", "work", *_ESTIMATES) else None
+        unit = unit or self.unit(field) or "day"
+        with located(f'"{self._sheet.header(field)}"'):
+            return self._lengths.days(text, unit, line.number)
+
+    def one(self, field: str) -> Fraction:
+        """The length of 1 in a column."""
+        return self._lengths.days("1", self.unit(field) or "day", 0)
+
+    def periods(self, line: Line, field: str, share: Fraction = Fraction(1)) -> int:
+        """The length in a cell, or the time that it takes at a share."""
+        return self._lengths.periods(
+            self.length(line, field) / share, line.number, line.cells[field]
+        )
+
+    def of(self, line: Line) -> tuple[Fraction, str] | None:
+        """A row's duration with the text that it has come from, if the row has one."""
+        cells = line.cells
+        if "duration" in cells:
+            return self.length(line, "duration"), cells["duration"]
+        if "likely" in cells:
+            return self._expected(line), ", ".join(cells[own] for own in _ESTIMATES if own in cells)
+        if "start" in cells and "end" in cells and "work" not in cells:
+            self.dated[line.number] = line
+            return self._between(line), f"{cells['start']} to {cells['end']}"
+        return None
+
+    def _expected(self, line: Line) -> Fraction:
+        """PERT's mean."""
+        if line.cells.keys().isdisjoint(["optimistic", "pessimistic"]):
+            return self.length(line, "likely")
+        for field in {*_ESTIMATES} - line.cells.keys():
+            raise InputError(f'"{self._sheet.header(field)}" is empty. Give all three estimates.')
+        low, likely, high = (self.length(line, own) for own in _ESTIMATES)
+        return (low + 4 * likely + high) / 6
+
+    def _between(self, line: Line) -> Fraction:
+        sheet, remark = self._sheet, self._sheet.remark("end")
+        if all(values.is_length(sheet.text(line, own)) for own in ("start", "end")):
+            if remark not in (_INCLUSIVE, _EXCLUSIVE):
+                raise InputError(f"the end is a number, which may be worked or not. {self._cure()}")
+            days = self.length(line, "end") - self.length(line, "start")
+            days += self.one("end") * (remark == _INCLUSIVE)
+            if days < 0:
+                raise InputError("it ends before it starts.")
+            return days
+        first, last = sheet.day(line, "start"), sheet.day(line, "end")
+        if last < first:
+            raise InputError(f"it ends on {last}, before it starts on {first}.")
+        begins, ends = (dates.clock(line.cells[own]) for own in ("start", "end"))
+        until = datetime.combine(last, ends or time())
+        until += timedelta(ends is None and remark != _EXCLUSIVE and last < date.max)
+        days = self._worked(datetime.combine(first, begins or time()), until)
+        is_point = first == last and (begins == ends is not None or remark == _EXCLUSIVE)
+        if days <= 0 and not is_point:
+            raise InputError(
+                f"there is no working time from {line.cells['start']} to {line.cells['end']}. If "
+                "people work then, give --start with --week or --hours."
+            )
+        return days
+
+    def _worked(self, start: datetime, end: datetime) -> Fraction:
+        """The working days between two times."""
+        if not (start.year >= 1900 and end.year <= min(3000, start.year + 100)):
+            raise InputError(f"{start.date()} to {end.date()} is out of range. Is a year mistyped?")
+        if self._lengths.counts_hours or start.time() != time() or end.time() != time():
+            return self._lengths.minutes_between(start, end) / self._lengths.units.day
+        return Fraction(replace(self._calendar, start=start.date()).period(end.date()))
+
+    def check_ends(self, pairs: list[tuple[Line, Line]]) -> None:
+        """Refuse ends that may be the day after the work, by the pairs of rows that are linked."""
+        sheet = self._sheet
+        gaps = [
+            sheet.day(after, "start") - sheet.day(before, "end")
+            for before, after in pairs
+            if before.number in self.dated and after.number in self.dated
+            if not values.is_length(before.cells["end"]) and not dates.clock(before.cells["end"])
+        ]
+        if not sheet.remark("end") and gaps.count(timedelta()) > len(gaps) / 2:
+            raise InputError(
+                f"{sheet.place}: tasks start on the day on which their predecessors end, so that "
+                f"day may be worked or not. {self._cure()}"
+            )
+
+    def note_week(self) -> None:
+        """Say so if the durations count the weekends that lie between their rows' dates."""
+        sheet, verdicts = self._sheet, []
+        for line in sheet.lines[:200] if len(self._calendar.week) < 7 else ():
+            with suppress(InputError, KeyError):
+                days = (sheet.day(line, "end") - sheet.day(line, "start")).days + 1
+                if days > 7 and line.cells["duration"].isdecimal() and self.one("duration") == 1:
+                    verdicts.append(days - int(line.cells["duration"]) in (0, 1))
+        if len(verdicts) > 1 and all(verdicts):
+            sheet.notes.append(
+                f"{sheet.place}: by the dates beside them, the durations count weekends too, but "
+                "they are read as working days. Give --week Mon-Sun if people work then, and else "
+                f"{flag('Duration (calendar days)', sheet.header('duration'))}."
+            )
+
+    def _cure(self) -> str:
+        worked, free = (
+            flag(f"End ({own})", self._sheet.header("end")) for own in (_INCLUSIVE, _EXCLUSIVE)
+        )
+        return f"Give {worked} if it is, or {free}."

@@ -1,0 +1,165 @@
+"""The columns that a reading has not used. One that looks as if it mattered stops the reading."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from splitplan.common.errors import InputError, listing, suggest
+from splitplan.model import Activity
+
+from . import values
+from .columns import TASKS
+from .numbering import Reading
+from .outline import Outline, Task
+from .references import Found
+from .settings import flag
+from .sheet import Sheet, cell_text
+from .words import plain
+
+_OF_LINKS = re.compile(
+    r"pred|prec[ei]|d[ie]pend|prereq|link|follow|requir|block|suc+es|succeed|ant[eé][cr]|vorg|"
+    r"after|before|prior|previous|next|relation"
+)
+_OF_PEOPLE = re.compile(
+    r"res+ource|recurs|risors|as+ign|owner|respons|crew|worker|staff|personnel|manpower|labou?r|"
+    r"performer|executor|doneby|incharge|^(lead|pic|r\d+|res\d+)$"
+)
+#: Trades, as headers of columns with numbers.
+_OF_TRADES = re.compile(
+    r"(mason|engineer|developer|carpenter|electrician|plumber|technician|analyst|designer|tester|"
+    r"operator|welder|painter|fitter|helper|programmer|crane|machine|people|person)s?(required|needed)?$"
+)
+_OF_LENGTHS = re.compile(r"dura[tczç]|duree|dauer|days$|weeks$|hours$|estimat|effort")
+#: Such a header tells of something else, whatever other words it has.
+_HARMLESS = re.compile(
+    r"cost|cust|rate|price|budget|date|note|comment|descr|mail|web|url|slack|float|hours|status|"
+    r"priori|phase|sprint|week|level|stage|group|categor|type|chain|risk|count$|numberof|critical"
+)
+
+
+def check_leftovers(
+    outline: Outline,
+    reading: Reading,
+    activities: Sequence[Activity],
+    team: Collection[str],
+    by_dates: bool,
+) -> None:
+    """`team` has its names in lower case. `by_dates` says that durations have come from dates."""
+    sheet = outline.sheet
+    linked = {
+        frozenset([own.name, link.activity]): (link.type, link.lag) != ("FS", 0)
+        for own in activities
+        for link in own.predecessors
+    }
+    has_people = any(own.work or any(m.demands for m in own.modes) for own in activities)
+    trades = []
+    for column in sheet.unused():
+        title, word = sheet.title(column), plain(sheet.headers[column])
+        cells = {
+            task: cell_text(sheet.raw(task.lines[0].number, column)) for task in outline.working
+        }
+        cells = {task: text for task, text in cells.items() if text.strip("0. ")}
+        if (
+            by_dates
+            and _OF_LENGTHS.search(word)
+            and cells
+            and all(own[0].isdigit() for own in cells.values())
+        ):
+            raise _stop(sheet, title, "durations", flag("Duration", title))
+        if not cells or _HARMLESS.search(word):
+            continue
+        if "predecessors" not in sheet.chosen and _has_links(outline, reading, cells, word, linked):
+            cure = f"{flag('Predecessors', title)}, {flag('Successors', title)}"
+            if sheet.has("predecessors"):
+                cure = f"{flag('Predecessors', title)} (and again for any other column of links)"
+            raise _stop(sheet, title, "links", cure)
+        if "resources" not in sheet.chosen and not has_people and "resources" not in sheet.columns:
+            texts = [*cells.values()]
+            if all(re.fullmatch(r"\d{1,3}(\.0)?", text) for text in texts):
+                trades += [title] * bool(_OF_PEOPLE.search(word) or _OF_TRADES.search(word))
+            elif _names_people(word, texts, team):
+                raise _stop(sheet, title, "resources", flag("Resources", title))
+    if trades:
+        raise InputError(
+            f"{sheet.place}: {listing(trades)} could be how many of a role each task needs, but no "
+            "team list has such a role. Give one with --team, with the columns Role and Count. To "
+            f"plan with no limit on people, give {flag('Resources')}"
+        )
+
+
+def _stop(sheet: Sheet, title: str, what: str, cure: str) -> InputError:
+    return InputError(
+        f'{sheet.place}: the column "{title}" looks like {what}, and would not be used. '
+        f"Give {cure} or {flag('ignore', title)}."
+    )
+
+
+def _has_links(
+    outline: Outline,
+    reading: Reading,
+    cells: dict[Task, str],
+    word: str,
+    linked: dict[frozenset[str], bool],
+) -> bool:
+    """Whether its cells have links that the plan lacks.
+
+    `linked` has the plan's pairs, each with whether it has a lag or another type than FS.
+    """
+    is_titled = bool(_OF_LINKS.search(word))
+    if linked and not is_titled:
+        return False
+    found: dict[Task, list[Found]] = {}
+    for count, (task, text) in enumerate(cells.items()):
+        try:
+            found[task] = reading.resolver.cell(text, task)
+        except InputError:
+            if count - len(found) >= 3 + len(found):
+                return False
+    pairs = [
+        (task, own)
+        for task, others in found.items()
+        for other in others
+        for own in other.task.members()
+    ]
+    if len(found) < len(cells) * (0.5 if is_titled else 0.9) or not pairs:
+        return False
+    is_typed = any(link[1:] not in (("", ""), ("FS", "")) for own in found.values() for link in own)
+    if is_titled and is_typed and not any(linked.values()):
+        return True
+    if is_titled:
+        return any(
+            task is not own and frozenset([task.name, own.name]) not in linked
+            for task, own in pairs
+        )
+    places = {task: place for place, task in enumerate(outline.tasks)}
+    # Any column of small numbers names tasks. Links all lead one way, and some task has none.
+    ways = {(places[own] > places[task]) - (places[own] < places[task]) for task, own in pairs}
+    if all(re.fullmatch(r"[\d.]+", text) for text in cells.values()):
+        return ways in ({1}, {-1}) and len(outline.working) / 3 <= len(cells) < len(outline.working)
+    return 0 not in ways
+
+
+def _names_people(word: str, cells: list[str], team: Collection[str]) -> bool:
+    firsts = (own for text in cells for own in values.listed(text)[:1])
+    known = sum(values.demand(own)[0].casefold() in team for own in firsts)
+    is_text = not any(re.fullmatch(r"[\W\d]+|yes|no|true|false", text.lower()) for text in cells)
+    return known > len(cells) / 2 or (is_text and bool(_OF_PEOPLE.search(word)))
+
+
+def note_leftovers(sheet: Sheet) -> None:
+    unused = [sheet.headers[column] or f"column {column + 1}" for column in sheet.unused()]
+    if unused:
+        missing = [
+            own.label for field, own in sheet.kind.fields.items() if field not in sheet.columns
+        ]
+        hints = [
+            hint
+            for name in unused
+            if sheet.kind.field_of(name) is None
+            and (hint := suggest(name, missing, 0.8)).endswith("?")
+        ]
+        if sheet.kind is TASKS and sheet.columns.keys().isdisjoint(["id", "name", "outline"]):
+            hints.append(f"To name the tasks, give {flag('Task', unused[0])}.")
+        sheet.notes.append(
+            f"{sheet.place}: these columns are not used, and do not affect the schedule: "
+            + " ".join([f"{listing(unused, most=12)}.", *(sheet.advice or hints[:1])])
+        )

@@ -1,0 +1,195 @@
+"""What the numbers in a list's links mean: IDs, outline codes, or rows counted in some way.
+
+Each numbering that the list could have is tried. Those under which a link leads nowhere, or from a
+task to itself, are out. If two are left and give different links, the user has to choose.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from splitplan.common.errors import InputError
+
+from .naming import FILLED_ROWS, NUMBERINGS, ROWS, SHEET_ROWS, TASK_ROWS
+from .outline import Outline, Task, key_of
+from .references import Found, Resolver
+from .settings import flag
+from .sheet import Line, cell_text
+
+FIELDS = ("predecessors", "successors")
+MEANINGS = {
+    ROWS: "row numbers that count blank rows too",
+    FILLED_ROWS: "row numbers that skip blank rows",
+    TASK_ROWS: "row numbers that skip headings and blank rows",
+    SHEET_ROWS: "the row numbers of the sheet",
+}
+
+
+class Cell(NamedTuple):
+    """The links in one field of a task, with the row that has them."""
+
+    task: Task
+    field: str
+    line: Line
+    links: list[Found]
+
+
+class Reading(NamedTuple):
+    #: What `--column ID=` takes for this numbering: a header, or one of NUMBERINGS.
+    numbering: str
+    cells: list[Cell]
+    resolver: Resolver
+
+
+def read_links(outline: Outline) -> Reading:
+    sheet, faults = outline.sheet, []
+    for tier in _tiers(outline):
+        readings: list[Reading] = []
+        tried: list[Mapping[str, Task]] = []
+        for name, numbers in tier:
+            if numbers not in tried:
+                tried.append(numbers)
+                try:
+                    readings.append(_read(outline, name, numbers))
+                except InputError as error:
+                    faults.append(error)
+        if not readings:
+            continue
+        first = readings[0]
+        if (
+            faults
+            and outline.id_field == "id"
+            and first.numbering in NUMBERINGS
+            and not _has_codes(outline)
+        ):
+            cure = flag("ID", first.numbering)
+            raise InputError(f"{faults[0]} If the links are row numbers, give {cure}.")
+        other = next((own for own in readings if own.cells != first.cells), None)
+        if other is not None and not _links_top_levels(outline, first):
+            raise _ambiguity(outline, first, other)
+        if faults and (outline.id_field or first.numbering not in (FILLED_ROWS, TASK_ROWS)):
+            sheet.notes.append(f"{sheet.place}: the links make sense only as {meaning(first)}.")
+        return first
+    raise faults[0]
+
+
+def meaning(reading: Reading) -> str:
+    return MEANINGS.get(reading.numbering) or f'the IDs under "{reading.numbering}"'
+
+
+def _has_codes(outline: Outline) -> bool:
+    return any("." in key for key in outline.by_id)
+
+
+def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
+    """A tier is tried only if no numbering of those before it will do."""
+    sheet, tasks = outline.sheet, outline.tasks
+
+    def counted(name: str) -> tuple[str, Mapping[str, Task]]:
+        if name in (ROWS, SHEET_ROWS):
+            offset = sheet.top * (name == ROWS)
+            return name, {str(line.number - offset): own for own in tasks for line in own.lines}
+        lines = [(line.number, own) for own in tasks for line in own.lines]
+        lines = [
+            pair
+            for pair in sorted(lines, key=lambda pair: pair[0])
+            if name == FILLED_ROWS or not pair[1].is_heading
+        ]
+        return name, {str(count): own for count, (_, own) in enumerate(lines, 1)}
+
+    choice = sheet.chosen.get("id")
+    if choice and choice.header in NUMBERINGS and not sheet.headers.count(choice.header):
+        yield [counted(choice.header)]
+        return
+    own = [(sheet.header(outline.id_field), outline.by_id)] if outline.id_field else []
+    if choice and choice.header:
+        yield [*own]
+        return
+    has_numbers = any(re.search(r"\d", text) for text in sheet.texts(*FIELDS))
+    rows = [*map(counted, (FILLED_ROWS, ROWS, TASK_ROWS) if has_numbers else (FILLED_ROWS,))]
+    others = [*_unused_ids(outline)] if sheet.has(FIELDS[0]) or sheet.has(FIELDS[1]) else []
+    if outline.id_field == "id":
+        yield [*own]
+        yield [*others, *rows]
+    elif not own and all(task.name.isdecimal() for task in outline.working):
+        yield [(sheet.header("name"), {key_of(task.name): task for task in tasks})]
+        yield rows
+    else:
+        yield [*own, *rows, *others]
+    yield [counted(SHEET_ROWS)]
+
+
+def _unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
+    """Columns with another value for each task. Of plain numbers, only the first column counts."""
+    sheet, working = outline.sheet, outline.working
+    columns = sheet.unused()[:30] + sheet.columns.get("outline", []) * (outline.id_field == "id")
+    for column in columns:
+        keys = {
+            task: key_of(cell_text(sheet.raw(task.lines[0].number, column)))
+            for task in outline.tasks
+        }
+        own = {keys[task] for task in working} - {""}
+        if len(own) == len(working) and (column == 0 or not all(map(str.isdecimal, own))):
+            yield sheet.title(column), {key: task for task, key in keys.items() if key}
+
+
+def _read(outline: Outline, name: str, numbers: Mapping[str, Task]) -> Reading:
+    sheet, resolver, cells = outline.sheet, Resolver(outline, numbers), []
+    for task in outline.tasks:
+        for field in FIELDS:
+            first = None
+            for line in (own for own in task.lines if field in own.cells):
+                with sheet.at(line):
+                    links = resolver.cell(line.cells[field], task)
+                    if first is not None and {*links} != {*first}:
+                        raise InputError(
+                            f'"{sheet.header(field)}" differs from that in an earlier row of '
+                            f'"{task.name}". The modes of a task share it.'
+                        )
+                    for link in links:
+                        check_apart(task, link.task)
+                if first is None:
+                    cells.append(Cell(task, field, line, first := links))
+    return Reading(name, cells, resolver)
+
+
+def check_apart(task: Task, other: Task) -> None:
+    if other is task:
+        raise InputError(f'"{task.name}" is linked to itself. Remove the link.')
+    if other in task.ancestors or task in other.ancestors:
+        raise InputError(
+            f'"{task.name}" is linked to "{other.name}", and one is a part of the other. '
+            "Remove the link."
+        )
+    if not other.members():
+        raise InputError(f'"{other.name}" has no duration. Give it one; a milestone has 0.')
+
+
+def _links_top_levels(outline: Outline, reading: Reading) -> bool:
+    """Whether outline codes link only whole phases, each to an earlier one."""
+    places = {task: place for place, task in enumerate(outline.tasks)}
+    return (
+        outline.id_field == "outline"
+        and reading.numbering == outline.sheet.header("outline")
+        and all(
+            "." not in key_of(cell.task.id)
+            and (places[link.task] < places[cell.task]) == (cell.field == FIELDS[0])
+            for cell in reading.cells
+            for link in cell.links
+        )
+    )
+
+
+def _ambiguity(outline: Outline, one: Reading, other: Reading) -> InputError:
+    ours, theirs = next(
+        pair for pair in zip(one.cells, other.cells, strict=True) if pair[0] != pair[1]
+    )
+    first, second = (
+        " and ".join(f'"{link.task.name}"' for link in cell.links) or "none"
+        for cell in (ours, theirs)
+    )
+    return InputError(
+        f'{outline.sheet.place}, row {ours.line.number}: "{ours.line.cells[ours.field]}" is '
+        f"{first} if the links are {meaning(one)}, but {second} if they are {meaning(other)}. "
+        f"Give {flag('ID', one.numbering)} for the first, or {flag('ID', other.numbering)}."
+    )

@@ -1,0 +1,385 @@
+"""Task lists as planners keep them: read rightly, or stopped with the flag that is the cure."""
+
+import re
+import shlex
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import splitplan as sp
+
+START = "2027-03-01"
+pytestmark = pytest.mark.filterwarnings("ignore::splitplan.InputWarning")
+
+
+def shape(project):
+    """Such as "a2 b3<a c1<aSS+2,b": each task's duration and links."""
+
+    def link(own):
+        return own.activity + own.type * (own.type != "FS") + f"{own.lag:+}" * bool(own.lag)
+
+    return " ".join(
+        f"{own.name}{project.modes_of(own)[-1].duration}"
+        + "<" * bool(own.predecessors)
+        + ",".join(map(link, own.predecessors))
+        for own in project.activities
+    )
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "task_name,expected_duration,predecessor_task_ids",
+        "Activity,Normal time (days),Immediate Predecessor(s)",
+        "Name,No. of days,Preceding activity",
+        "TaskName,Duraton,Predecesors",
+        "Task,Effort,Precendence",
+        "Nome da tarefa,Duração (dias),Predecessoras",
+        "Nome attività,Durata,Predecessori",
+        "Actividad,Tiempo estimado,Actividades precedentes",
+    ],
+)
+def test_headers(read, header):
+    assert shape(read(f"{header}\na,2,\nb,3,a")) == "a2 b3<a"
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("Task,Optimistic,Most likely,Pessimistic\na,1,2,9", "a3"),
+        ("Task,a,m,b\nx,2,5,8", "x5"),
+        ("Task,Best case (weeks),Expected time (weeks),Worst case (weeks)\na,1,2,9", "a10"),
+        ("Task,Normal time,Crash time\na,4,2", "a4"),
+        ("Task,Estimated hours,Resources\na,32,P; Q", "a2"),
+        ("Task,Duration,Unit\na,2,weeks\nb,16,hours", "a10 b2"),
+        ("Task,Duration (calendar days)\na,14", "a10"),
+        ("Task,Duration\na,PT16H0M0S\nb,24:00", "a2 b3"),
+        ("Task,Start,End\na,2027-03-04,2027-03-09", "a4"),
+        ("Task,Start date,Due date\na,Mon 3/1/27,Tue 3/2/27", "a2"),
+        ('Task,Start,Finish\na,"March 1, 2027 8:00 AM","March 3, 2027 8:00 AM"', "a2"),
+        ("Tarefa,Início,Fim\na,1 de março de 2027,3 de março de 2027", "a3"),
+        ("Activity,Activity name,Duration,Predecessors\nA,dig,1,\nB,pour,2,A", "dig1 pour2<dig"),
+    ],
+)
+def test_durations_and_what_stands_in_for_them(read, table, expected):
+    assert shape(read(table)) == expected
+
+
+@pytest.mark.parametrize(
+    ("cell", "links"),
+    [
+        ("1-3", "a,b,c"),
+        ("1-2-3", "a,b,c"),
+        ("1/3", "a,c"),
+        ("['a', 'c']", "a,c"),
+        ("Task 1 & #2", "a,b"),
+        ("1FS-2,5d;2", "a-2,b"),
+        ("1FS+2,3FS", "a+2,c"),
+        ("1SS+50%", "aSS+5"),
+        ("1FS+9 edays", "a+7"),
+        ("1FS-9 edays", "a-5"),
+        ("1-FS=P2D;2-SS>P-1D", "a+2,bSS-1"),
+        ("a (SS+2), b: FF -3", "aSS+2,bFF-3"),
+        ("1II+1 dia", "aSS+1"),
+        ("1.3", "a,c"),
+    ],
+)
+def test_ways_to_write_links(read, cell, links):
+    table = f'ID,Task,Duration,Predecessors\n1,a,10,\n2,b,1,\n3,c,1,\n4,d,1,"{cell}"'
+    assert shape(read(table)) == f"a10 b1 c1 d1<{links}"
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("Code,Days,Predecessors\nA,1,\nD,1,\nF,1,\nG,1,ADF", "A1 D1 F1 G1<A,D,F"),
+        ("Task,Duration,Predecessors\na,1,\nb,1,\nc,1,a,b", "a1 b1 c1<a,b"),
+        ("Task,Duration,Predecessor 1,Predecessor 2\na,1,,\nb,1,,\nc,1,a,b", "a1 b1 c1<a,b"),
+        ("Task,Duration,Depends on,Link type,Lag\na,1,,,\nb,1,a,Start to Start,-2", "a1 b1<aSS-2"),
+        ("Task,Duration,Predecessors,Successors\na,1,,b\nb,1,aSS,", "a1 b1<aSS"),
+        ("Activity,Duration\n1-2,1\n1-3,1\n2-3,1\n3-4,1", "1-21 1-31 2-31<1-2 3-41<1-3,2-3"),
+        ("Task,Duration\na,1\nb,1\n\nPredecessor,Successor,Type\na,b,FF", "a1 b1<aFF"),
+        ("Activity,Duration,Predecessors\n2,1,\n1,1,2", "21 11<2"),
+        ("Label,Task,Duration,Predecessors\nK-7,a,1,\nK-9,b,1,K-7", "a1 b1<a"),
+        ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n1.2,b,1,2\n1.3,c,1,3", "a1 b1<a c1<b"),
+        ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n2,b,1,1\n3,c,1,2", "a1 b1<a c1<b"),
+        ("Task,Duration,Predecessors\na,1,\n,,\nb,1,1\nc,1,3", "a1 b1<a c1<b"),
+    ],
+)
+def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
+    assert shape(read(table)) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "groups"),
+    [
+        ("Task,Duration\nDesign,\na,1\nBuild,\nb,1\nTotal,2", ["Design", "Build"]),
+        ("ID,Task,Duration\n1,a,1\nFit out,,\n2,b,1\nTotal days,,2", ["", "Fit out"]),
+        ("Task,Duration\nPhase 1,5\na,2\nb,3\nSubtotal,5", ["Phase 1", "Phase 1"]),
+        ("Task,Duration\na,1\nTotal station survey,1\n\nMade in March,", ["", ""]),
+        ("ID,Task,Duration,Parent\n1,g,,\n2,a,1,1\n3,b,1,", ["g", ""]),
+        ("WBS,Task,Duration\n0,all,9\n1,g,2\n1.1,a,2\n2,b,1", ["all/g", "all"]),
+        ("ID,WBS,Task,Duration\n1,1,a,1\n2,1.1,b,1\n3,1.1,c,1", ["", "", ""]),
+    ],
+)
+def test_headings_totals_and_groups(read, table, groups):
+    assert ["/".join(own.group) for own in read(table).activities] == groups
+
+
+#: A table, and by what the message offers the plan that this gives.
+DOUBTS = [
+    (
+        "Task,Duration,Predecessors\na,1,\n,,\nb,1,1\nc,1,1\nd,1,3",
+        {"ID=filled-rows": "a1 b1<a c1<a d1<c", "ID=rows": "a1 b1<a c1<a d1<b"},
+    ),
+    (
+        "WBS,Task,Duration,Predecessors\n1,a,1,\n2,g,,\n2.1,b,1,\n2.2,c,1,3\n3,d,1,",
+        {"ID=WBS": "a1 b1 c1<d d1", "ID=filled-rows": "a1 b1 c1<b d1"},
+    ),
+    ("ID,Task,Duration,Predecessors\n10,a,1,\n20,b,1,1", {"ID=filled-rows": "a1 b1<a"}),
+    (
+        "Task,Duration,Gate\na,1,\nb,1,a",
+        {"Predecessors=Gate": "a1 b1<a", "Successors=Gate": "a1<b b1", "ignore=Gate": "a1 b1"},
+    ),
+    (
+        "Task,Duration,Parent\na,2,\nb,1,a",
+        {"Parent=Parent": "b1", "Predecessors=Parent": "a2 b1<a"},
+    ),
+    (
+        "Task,Start,End,Predecessors\na,2027-03-01,2027-03-03,\nb,2027-03-03,2027-03-04,a",
+        {"End (inclusive)=End": "a3 b2<a", "End (exclusive)=End": "a2 b1<a"},
+    ),
+    ("Task,Start week,End week\na,1,2", {"End (inclusive)=End week": "a10"}),
+    (
+        "Task,Start,End,Baseline duration\na,2027-03-01,2027-03-03,9",
+        {"Duration=Baseline duration": "a9"},
+    ),
+    ("Summary,Original estimate\na,57600", {"Duration (seconds)=Original estimate": "a2"}),
+    (
+        "Task,Duration (weeks),Predecessors\na,1,\nb,1,aFS+2",
+        {
+            "Predecessors (days)=Predecessors": "a5 b5<a+2",
+            "Predecessors (weeks)=Predecessors": "a5 b5<a+10",
+        },
+    ),
+    (
+        "Task,Duration,Resources\na,1,2",
+        {"ignore=Resources": "a1", "Resources (names)=Resources": "a1"},
+    ),
+    ("Task,Duration,Person in charge\na,1,P", {"Resources=Person in charge": "a1"}),
+    ("Task,Duration,Masons\na,1,2", {"Resources=": "a1"}),
+    ("Task,Duration,Owner\ng,,P\n  a,1,", {"Resources (inherited)=Owner": "a1"}),
+]
+
+
+@pytest.mark.parametrize(("table", "cures"), DOUBTS)
+def test_a_doubt_stops_the_reading_and_each_flag_that_it_names_settles_it(read, table, cures):
+    with pytest.raises(sp.InputError) as stop:
+        read(table)
+    offered = [
+        shlex.split(own)[0].rstrip(".,")
+        for own in re.findall(r'--column ("[^"]*"|\S+)', str(stop.value))
+    ]
+    for cure, expected in cures.items():
+        assert cure in offered
+        assert shape(read(table, columns=dict([cure.split("=")]))) == expected
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "Priority\na,1,2\nb,1,1\nc,1,2",
+        "Size\na,1,1\nb,1,1\nc,1,2",
+        "Colour\na,1,red\nb,1,\nc,1,a b z",
+        "Resource cost\na,1,5\nb,1,\nc,1,",
+    ],
+)
+def test_other_columns_do_not_stop_it(read, column):
+    assert shape(read(f"Task,Duration,{column}")) == "a1 b1 c1"
+
+
+def test_columns_can_be_named_by_place_and_in_a_dataframe(read):
+    columns = {"Task": "#1", "Duration (weeks)": "#2", "Predecessors": ["#3", "#4"]}
+    assert shape(read("a,1,,\nb,1,,\nc,2,a,b", columns=columns)) == "a5 b5 c10<a,b"
+    frame = pd.DataFrame({"what": ["a", "b"], "span": [1, 2], "gate": [[], ["a"]]})
+    columns = {"task": "what", "duration": "span", "predecessors": "gate"}
+    assert shape(sp.read(frame, columns=columns)) == "a1 b2<a"
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"columns": {"Span": "Duration"}}, '"Span" is no column that can be read.*comes first'),
+        ({"columns": {"Duration": "Spam"}}, 'no column "Spam" for Duration'),
+        ({"columns": {"ignore": "Cost"}}, 'has no effect: there is no column "Cost"'),
+        ({"columns": {"Role": "Task"}}, "has no effect: there is no team list"),
+        ({"columns": "Duration=Span"}, "columns must be such as"),
+        ({"sheet": "Plan"}, "It is no workbook"),
+        ({"keep_starts": True}, "no starts to keep"),
+        ({"start": START, "holidays": ["2027-03-04..2027-03-02"]}, "ends before it begins"),
+    ],
+)
+def test_bad_cures(read, more, message):
+    with pytest.raises(sp.InputError, match=message):
+        read("Task,Duration\na,1", **more)
+
+
+def test_a_task_that_lacks_its_duration_is_no_heading(read):
+    with pytest.raises(sp.InputError, match=r'row 3: "b" has no duration.*If it is a heading'):
+        read("Task,Duration\na,1\nb,\nc,1")
+
+
+def test_typed_starts_are_kept_on_request_and_else_the_flag_is_named(read):
+    table = "Task,Duration,Start,Predecessors\na,1,2027-03-01,\nb,1,2027-03-08,\nc,1,2027-03-22,b"
+    with pytest.warns(sp.InputWarning, match='"b" may be planned earlier.*--keep-starts'):
+        assert [own.release for own in read(table, start=START).activities] == [0, 0, 0]
+    assert [own.release for own in read(table, start=START, keep_starts=True).activities] == [
+        0,
+        5,
+        0,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "rules"),
+    [
+        ("As Soon As Possible", (0, None, None)),
+        ("Start No Earlier Than", (3, None, None)),
+        ("MSO", (0, None, 3)),
+        ("Finish On or Before", (0, 4, None)),
+        ("Must Finish On", (2, 4, None)),
+    ],
+)
+def test_constraints(read, kind, rules):
+    table = f"Task,Duration,Constraint Type,Constraint Date\na,2,{kind},Thu 4 March 2027"
+    (own,) = read(table, start=START).activities
+    assert (own.release, own.deadline, own.fixed_start) == rules
+
+
+def demands(project):
+    return [dict(own.modes[0].demands) for own in project.activities]
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        ("P & Q", {"P": 1, "Q": 1}),
+        ("P/Q[50%]", {"P": 1, "Q": 0.5}),
+        ("P, Q, and R", {"P": 1, "Q": 1, "R": 1}),
+        ("Health and Safety", {"Health and Safety": 1}),
+        ("All", {"P": 1, "Q": 1}),
+        ("TBD; P", {"P": 1}),
+        ("P[8h],Concrete[5 m3],Travel[$1,500.00]", {"P": 1}),
+    ],
+)
+def test_resource_cells(read, cell, expected):
+    assert demands(read(f'Task,Duration,Resources\na,1,"{cell}"\nb,1,P\nc,1,Q'))[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("tasks", "team", "expected"),
+    [
+        ("Resources\na,1,2", "Role,Count\ncrew,3", {"crew": 2}),
+        ("Workers\na,1,2", "Person\nP\nQ", {"crew": 2}),
+        ("Resource,Crew size\na,1,mason,2", "Resource,Quantity\nmason,2", {"mason": 2}),
+        ("Masons needed,Cranes\na,1,2,0", "Role,Count\nmason,2\ncrane,1", {"mason": 2}),
+        ("Resources\na,1,Whole team", "Person,Role\nP,x\nQ,x\nR,y", {"x": 2, "y": 1}),
+        ("Resources\na,1,P; Sand[3]", "Name,Type\nP,Work\nSand,Material", {"P": 1}),
+        (
+            "Resources\na,1,Masons[200%]",
+            "Resource Name,Group,Max. Units\nMasons,Site,300%",
+            {"Masons": 2},
+        ),
+    ],
+)
+def test_resources_with_a_team(read, tasks, team, expected):
+    assert demands(read(f"Task,Duration,{tasks}", team)) == [expected]
+
+
+def test_ganttprojects_second_table_has_the_people_of_its_assignments(read):
+    table = "ID,Name,Duration,Resources,Assignments\n0,a,2,P;Q,4:50.00;7:100.00\n\n\n"
+    table += "ID,Name,Default role\n4,P,Default:0\n7,Q,Default:0"
+    assert demands(read(table)) == [{"P": 0.5, "Q": 1}]
+
+
+@pytest.mark.parametrize(
+    "team",
+    [
+        "Employee,Leave Type,Start Date,End Date,Status\nP,Annual,2027-03-02,2027-03-04,Approved\n"
+        "P,Annual,2027-03-09,2027-03-09,Rejected",
+        "Name,Start,End\nP,2 Mar 2027,4 Mar 2027",
+        "Person,Vacation\nP,2027-03-02..2027-03-04",
+        "Person,Away from,Away to\nP,,\nQ,,\nAll,2027-03-02,2027-03-04",
+    ],
+)
+def test_lists_of_leave(read, team):
+    people = read("Task,Duration,Resources\na,1,P\nb,1,Q", team, start=START).people
+    away = ((date(2027, 3, 2), date(2027, 3, 4)),)
+    assert [(own.name, own.away) for own in people] == [("P", away), ("Q", away * ("All" in team))]
+
+
+@pytest.mark.parametrize(
+    ("team", "message"),
+    [
+        (
+            "Name,Role,Start,End\nPat,x,2027-03-01,2027-06-30",
+            "away, or when they are there.*Away from=Start",
+        ),
+        ("Name,Leave start,Leave end\nPat Doe,2027-03-02,2027-03-04", '"Pat" is no role or person'),
+    ],
+)
+def test_leave_is_not_guessed(read, team, message):
+    with pytest.raises(sp.InputError, match=message):
+        read("Task,Duration,Resources\na,1,Pat", team, start=START)
+
+
+def test_the_command_says_how_it_read_a_table(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("What,Span,Who\nPHASE 1,,\na,1,P\nb,2,P\nTotal,3,")
+    flags = ("--column", "Duration=Span", "--column", "Task=What", "--start", START)
+    outcome = cli("solve", "t.csv", *flags, "--holidays", "2027-03-02..2027-03-03,2027-03-05")
+    assert outcome.err.splitlines() == [
+        "read t.csv: 2 tasks, no links, 1 person, 1 group",
+        '  columns: Task = "What", Duration = "Span", Resources = "Who"',
+        '  no tasks, but headings or remarks: "PHASE 1"',
+        '  no tasks, but totals: "Total"',
+    ]
+    assert "ending on 2027-03-08" in outcome.out
+
+
+def test_a_long_list_without_links_gets_a_warning(read):
+    with pytest.warns(sp.InputWarning, match="there are no links"):
+        read("Task,Duration\n" + "".join(f"t{k},1\n" for k in range(6)))
+
+
+@pytest.mark.parametrize(
+    ("start", "country", "message"),
+    [("2027-03-25", "GB", "Easter Monday.*GB-ENG"), ("2927-03-25", "DE-BY", "known for 2927")],
+)
+def test_holidays_that_may_be_missing(read, start, country, message):
+    with pytest.warns(sp.InputWarning, match=message):
+        sp.solve(read("Task,Duration\na,3", start=start, country=country))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.sch", b"2 1 0 0\n0 1 2 1 2 [0] [0]\n", "ProGen/max.*maximum time lags"),
+        ("a.txt", b"2 1 0 0\n0 1 2 1 2 [0] [0]\n", "ProGen/max"),
+        ("a.xls", b"\xd0\xcf\x11\xe0" + bytes(99), "old Excel workbook"),
+        ("a.csv", b"%PDF-1.7", "a PDF file"),
+        ("a.dzn", b"n_res = 4;\nrc = [1, 2];", "MiniZinc"),
+    ],
+)
+def test_a_known_format_that_is_not_read_is_named(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(sp.InputError, match=message):
+        sp.read(tmp_path / name)
+
+
+def test_a_section_that_changes_the_problem_is_refused_by_its_name(tmp_path):
+    text = (Path(__file__).parents[1] / "data" / "small.mm").read_text()
+    (tmp_path / "a.mm").write_text(f"{text}\n****\nSETUP TIMES R 1:\n1 0 4\n")
+    with pytest.raises(sp.InputError, match="the section SETUP TIMES"):
+        sp.read(tmp_path / "a.mm")
