@@ -145,7 +145,7 @@ TASKS = Kind(
             "noofpeople numberofresources noofresources resourcecount resourceunits "
             "resourcequantity resourceqty / workers men labor labour trabajadores trabalhadores",
             "loose",
-            re.compile(r"^\d+(\.0)?$"),
+            re.compile(r"^[1-9]\d?(\.0)?$"),
         ),
         "assignments": Field("Assignments", "/ assignments", "", re.compile(r"^\d+:\d")),
         "milestone": Field("Milestone", "milestone ismilestone hito jalon meilenstein marco"),
@@ -177,7 +177,7 @@ TASKS = Kind(
             "complete completed percentcomplete percentcompleted pctcomplete percentdone "
             "percentagecomplete activitycomplete completado acheve abgeschlossen concluida "
             "concluido completamento / done progress completion fortschritt erledigt avance "
-            "avancement progreso workcomplete progresso avanzamento percent",
+            "avancement progreso workcomplete progresso avanzamento",
             "",
             re.compile(r"^([\d.,]{1,12} ?%?|yes|no|x|true|false|\u2713|\u2714)$", re.I),
             "Give progress as in 50%.",

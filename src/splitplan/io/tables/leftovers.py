@@ -16,11 +16,11 @@ from .sheet import Sheet, cell_text
 from .words import plain
 
 _OF_LINKS = re.compile(
-    r"pred|prec[ei]|d[ie]pend|prereq|link|follow|requir|block|suc+es|succeed|ant[eé][cr]|vorg|"
+    r"pred|prec[ei]|d[ie]pend|prereq|link|follow|requir|block(s|ed|er|ing)|suc+es|succeed|ant[eé][cr]|vorg|"
     r"after|before|prior|previous|next|relation"
 )
 _OF_PEOPLE = re.compile(
-    r"res+ource|recurs|risors|as+ign|owner|respons|crew|worker|staff|personnel|manpower|labou?r|"
+    r"res+ource|recurs|risors|as+ign(ed|ee|ad)|owner|respons[ai][bv]|crew|worker|staff|personnel|manpower|labou?r|"
     r"performer|executor|doneby|incharge|^(lead|pic|r\d+|res\d+)$"
 )
 #: Trades, as headers of columns with numbers.
@@ -32,7 +32,8 @@ _OF_LENGTHS = re.compile(r"dura[tczç]|duree|dauer|days$|weeks$|hours$|estimat|e
 #: Such a header tells of something else, whatever other words it has.
 _HARMLESS = re.compile(
     r"cost|cust|rate|price|budget|date|note|comment|descr|mail|web|url|slack|float|hours|status|"
-    r"priori|phase|sprint|week|level|stage|group|categor|type|chain|risk|count$|numberof|critical"
+    r"priori|phase|sprint|week|level|stage|group|categor|type|chain|risk|count$|numberof|critical|"
+    r"^(es|ef|ls|lf|day|zone|area|floor|room|site|location|order|rank|step)$|earl|late|start$|finish$"
 )
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from splitplan.common.errors import InputError
 
 from .naming import GROUPING
+from .notation import link_items, readings
 from .outline import Outline, Task, key_of
 from .rows import is_bare, rough_length
 from .settings import flag
@@ -187,8 +188,20 @@ def _under_headings(outline: Outline) -> None:
             is_flat and is_idle and outline.headings.stands_out(task.lines[0])
         )
 
-    for head, members in [*_stretches(outline.tasks, could_head)]:
-        head.is_heading |= _sums_up(outline, head, members)
+    # A sum may be chance. So such rows have to open the list, all add up, and be linked to by none.
+    phases = [*_stretches(outline.tasks, could_head)]
+    texts = outline.sheet.texts("predecessors", "successors")
+    if (
+        phases
+        and phases[0][0] is outline.tasks[0]
+        and all(own.is_heading or _sums_up(outline, own, members) for own, members in phases)
+    ):
+        written = (
+            own.task for text in texts for item in link_items(text) for own in readings(item)
+        )
+        if {*map(outline.find, written)}.isdisjoint(own for own, _ in phases):
+            for head, _ in phases:
+                head.is_heading = True
     for head, members in [*_stretches(outline.tasks, lambda own: own.is_heading)]:
         for task in members:
             if task.parent is head.parent:

@@ -33,6 +33,7 @@ class Resolver:
         self._places = {task: place for place, task in enumerate(outline.tasks)}
         codes = [task.name for task in outline.working], [*numbers]
         self._has_letters = any(all(re.fullmatch(r"[^\W\d_]", t) for t in own) for own in codes)
+        self._has_codes = any("." in own for own in (*numbers, *outline.by_id))
         #: With such a cell as "1-3-5", a dash separates and makes no range.
         texts = outline.sheet.texts("predecessors", "successors")
         self._has_dashes = any(
@@ -93,7 +94,7 @@ class Resolver:
                 self.range = self.range or text
             yield [*map(Found, tasks)]
         # Where the decimal sign is a comma, a spreadsheet makes a number of "3,4". "3,10" is 3.1.
-        if (match := re.fullmatch(r"(\d+)\.(\d+)", text)) and "." not in "".join(self._numbers):
+        if (match := re.fullmatch(r"(\d+)\.(\d+)", text)) and not self._has_codes:
             seconds = [self._numbers.get(match[2] + "0" * zeros) for zeros in range(3)]
             seconds = [task for task in seconds if task not in (None, own)]
             if (first_task := self._numbers.get(match[1])) and len(seconds) == 1 and seconds[0]:
@@ -114,7 +115,7 @@ class Resolver:
             return InputError(
                 f'several tasks are called "{name}". Link by ID, such as {twins[0].id}.'
             )
-        if re.fullmatch(r"\d+\.\d+|\d{4,}", name) and not any("." in own for own in self._numbers):
+        if re.fullmatch(r"\d+\.\d+|\d{4,}", name) and not self._has_codes:
             hint = "If a spreadsheet has made a list into a number, write it with semicolons."
         elif outline.id_field is None and name.isdecimal():
             hint = f"With no ID column, tasks are numbered 1 to {len(outline.tasks)} from the top."

@@ -92,6 +92,14 @@ def rough_length(line: Line) -> Fraction | None:
         return None
 
 
+def _is_a_phase(words: list[str]) -> bool:
+    """Such as "Phase 2", "Part II: roof" or "Design phase", but not "Stage lighting"."""
+    is_numbered = len(words) > 1 and re.fullmatch(r"\d+|[ivx]+|[a-h]|one|two|three", words[1])
+    return bool(words) and (
+        words[-1] in ("phase", "fase") or (words[0] in _PHASES and bool(is_numbered))
+    )
+
+
 class Headings:
     """Tells a heading from a task whose duration was forgotten."""
 
@@ -109,7 +117,7 @@ class Headings:
         """By its words or by its type."""
         name = line.cells.get("name", "")
         return (
-            not _PHASES.isdisjoint(words_of(name)[:2])
+            _is_a_phase(words_of(name))
             or name.endswith(":")
             or (name.isupper() and len(name) > 4 and not self._shout)
             or (line.number in self._sheet.grid.bold and not self._are_bold)

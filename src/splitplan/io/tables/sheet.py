@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from splitplan.common import limits
@@ -40,6 +41,7 @@ class Line(NamedTuple):
     indent: int
 
 
+@lru_cache(maxsize=4096)
 def cell_text(raw: str, is_literal: bool = False) -> str:
     """On one line, where a line break has separated the items of a list. Empty if it is nothing."""
     text = re.sub(r"(?:_x000[DA]_|[\r\n])+", "\n", re.sub(r"[\u200b\ufeff]", "", raw)).strip()
@@ -63,6 +65,7 @@ class Sheet:
             for number, row in enumerate(grid.rows[self.top :], self.top + 1)
             if any(cell.strip() for cell in row) and row != top
         }
+        self._contents: dict[int, list[str]] = {}
         width = max(map(len, (top, *self._body.values())))
         self.headers = [cell_text(cell, is_literal=True) for cell in top] + [""] * (
             width - len(top)
@@ -114,13 +117,16 @@ class Sheet:
                         'If a cell holds the separator, put it in quotation marks: "6,7".'
                     )
                 self._body[number] = [*row[: width - 1], ",".join(row[width - 1 :])]
+                self._contents.clear()
 
     def raw(self, number: int, column: int) -> str:
         row = self._body.get(number, ())
         return row[column] if column < len(row) else ""
 
     def content(self, column: int) -> list[str]:
-        return [cell_text(self.raw(number, column)) for number in self._body]
+        if column not in self._contents:
+            self._contents[column] = [cell_text(self.raw(own, column)) for own in self._body]
+        return self._contents[column]
 
     def is_blank(self, number: int) -> bool:
         return number not in self._body

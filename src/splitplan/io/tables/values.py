@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Units(NamedTuple):
     day: int
 
 
+@lru_cache(maxsize=256)
 def unit_in(header: str) -> str | None:
     """The unit that a header such as "Duration (weeks)" gives its plain numbers, if any."""
     if re.search(r"[(\[]\s*min\.?\s*[)\]]", header, re.IGNORECASE):
@@ -82,6 +84,7 @@ def terms(text: str, unit: str) -> list[tuple[Fraction, str]]:
     return found
 
 
+@lru_cache(maxsize=1024)
 def days(text: str, units: Units, unit: str = "day", only_hours: bool = False) -> Fraction:
     """Working days. A month is four weeks."""
     lengths = {"hour": Fraction(60, units.day), "minute": Fraction(1, units.day)}
@@ -100,6 +103,7 @@ def days(text: str, units: Units, unit: str = "day", only_hours: bool = False) -
     return total
 
 
+@lru_cache(maxsize=1024)
 def elapsed_minutes(text: str, unit: str) -> Fraction | None:
     """Those of a length such as "2 edays". None if it is in working time."""
     minutes = {"minute": 1, "hour": 60, "day": 1440, "week": 7 * 1440, "month": 30 * 1440}
@@ -124,6 +128,7 @@ _DEMANDS = (
 )
 
 
+@lru_cache(maxsize=1024)
 def demand(text: str) -> tuple[str, Fraction]:
     """A resource and how many of it, from "senior", "senior x2" or "Carpenters[200%]"."""
     for pattern in _DEMANDS:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 YES = ("yes", "y", "true", "1", "x", "si", "sim", "oui", "ja")
 NO = ("no", "n", "false", "0", "nao", "non", "nein")
@@ -47,6 +48,7 @@ _ELAPSED = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Lower case letters and digits, without accents, for comparing words."""
     letters = unicodedata.normalize("NFKD", text.replace("#", "no").casefold())
