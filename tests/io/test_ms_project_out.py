@@ -162,3 +162,18 @@ def test_a_plan_without_dates_is_refused_before_it_is_solved(cli):
     outcome = cli("solve", EXAMPLES / "prototype.json", "-o", "plan.xml")
     assert (outcome.code, outcome.out) == (2, "")
     assert "plan.xml: MS Project XML needs dates" in outcome.err
+
+
+def test_progress_that_would_not_fit_before_the_first_day_is_kept_whole(tmp_path):
+    task = sp.Activity("a", duration=10, percent_complete=60, actual_start=-1)
+    sp.write(sp.solve(sp.Project([task], calendar=MONDAY)), tmp_path / "p.xml")
+    (again,) = sp.read(tmp_path / "p.xml").activities
+    assert (again.modes[0].duration, again.percent_complete, again.remaining) == (10, 60, 4)
+
+
+def test_a_milestone_that_waits_for_a_day_is_written_on_that_day(tmp_path):
+    sp.write(
+        sp.solve(sp.Project([sp.Activity("a", duration=0, release=4)], calendar=MONDAY)),
+        tmp_path / "p.xml",
+    )
+    assert "<Start>2027-03-08T08:00:00<" in (tmp_path / "p.xml").read_text()

@@ -54,6 +54,11 @@ def test_headers(read, header):
         ("Task,Normal time,Crash time\na,4,2", "a4"),
         ("Task,Estimated hours,Resources\na,32,P; Q", "a2"),
         ("Task,Duration,Unit\na,2,weeks\nb,16,hours", "a10 b2"),
+        ("All durations in weeks\nTask,Duration\na,2", "a10"),
+        ("Project duration: 12 weeks\nTask,Duration\na,2", "a2"),
+        ("Task,Duration\n,(weeks)\na,2", "a10"),
+        ("Task,Time (weeks),,\n,Optimistic,Most likely,Pessimistic\na,1,2,3", "a10"),
+        ("Task,Optimistic,Most likely,Pessimistic,Expected time (weeks)\na,1,2,3,2", "a10"),
         ("Task,Duration (calendar days)\na,14", "a10"),
         ("Task,Duration\na,PT16H0M0S\nb,24:00", "a2 b3"),
         ("Task,Start,End\na,2027-03-04,2027-03-09", "a4"),
@@ -101,6 +106,9 @@ def test_ways_to_write_links(read, cell, links):
         ("Task,Duration,Predecessors,Successors\na,1,,b\nb,1,aSS,", "a1 b1<aSS"),
         ("Activity,Duration\n1-2,1\n1-3,1\n2-3,1\n3-4,1", "1-21 1-31 2-31<1-2 3-41<1-3,2-3"),
         ("Task,Duration\na,1\nb,1\n\nPredecessor,Successor,Type\na,b,FF", "a1 b1<aFF"),
+        ("Task,Duration,Pred 1,Lag 1,Pred 2,Lag 2\na,1,,,,\nb,1,,,,\nc,1,a,,b,4", "a1 b1 c1<a,b+4"),
+        ("Task,Duration,Predecessors\nNA,1,\nb,1,\nc,1,NA\n,,b", "NA1 b1 c1<NA,b"),
+        ("WBS,Task,Duration,Predecessors\n1.1,a,1,\n1.2,b,1,\n1.3,c,1,1.2", "a1 b1 c1<b"),
         ("Activity,Duration,Predecessors\n2,1,\n1,1,2", "21 11<2"),
         ("Label,Task,Duration,Predecessors\nK-7,a,1,\nK-9,b,1,K-7", "a1 b1<a"),
         ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n1.2,b,1,2\n1.3,c,1,3", "a1 b1<a c1<b"),
@@ -119,6 +127,12 @@ def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
         ("ID,Task,Duration\n1,a,1\nFit out,,\n2,b,1\nTotal days,,2", ["", "Fit out"]),
         ("Task,Duration\nPhase 1,5\na,2\nb,3\nSubtotal,5", ["Phase 1", "Phase 1"]),
         ("Task,Duration\na,1\nTotal station survey,1\n\nMade in March,", ["", ""]),
+        ("Task,Duration\na,2\nCheck the total,1\nDesign total,3\nOverall,3", ["", ""]),
+        ("Task,Duration\nStage lighting,5\na,2\nb,3", ["", "", ""]),
+        ("Task,Duration,Type\ng,5,Summary\na,2,Task", ["g"]),
+        ("Task,Subtask,Days\ng,,5\n,a,2", ["g"]),
+        ("ID,Task,Duration\nA,g,2\nA1,a,2\nB,h,4\nB1,b,4", ["g", "h"]),
+        ("Activity ID,Activity name,Duration\nTower,,20\n  A1000,a,5", ["Tower"]),
         ("ID,Task,Duration,Parent\n1,g,,\n2,a,1,1\n3,b,1,", ["g", ""]),
         ("WBS,Task,Duration\n0,all,9\n1,g,2\n1.1,a,2\n2,b,1", ["all/g", "all"]),
         ("ID,WBS,Task,Duration\n1,1,a,1\n2,1.1,b,1\n3,1.1,c,1", ["", "", ""]),
@@ -169,6 +183,11 @@ DOUBTS = [
         {"ignore=Resources": "a1", "Resources (names)=Resources": "a1"},
     ),
     ("Task,Duration,Person in charge\na,1,P", {"Resources=Person in charge": "a1"}),
+    (
+        'Task,Duration,Who\na,1,"A, X"\nb,1,"A, Y"\nc,1,"B, X"',
+        {"Resources (names)=Who": "a1 b1 c1", "Resources (lists)=Who": "a1 b1 c1"},
+    ),
+    ("Task,Man-days,Workers\na,12,3", {"Resources=": "a4"}),
     ("Task,Duration,Masons\na,1,2", {"Resources=": "a1"}),
     ("Task,Duration,Owner\ng,,P\n  a,1,", {"Resources (inherited)=Owner": "a1"}),
 ]
@@ -203,6 +222,7 @@ def test_other_columns_do_not_stop_it(read, column):
 def test_columns_can_be_named_by_place_and_in_a_dataframe(read):
     columns = {"Task": "#1", "Duration (weeks)": "#2", "Predecessors": ["#3", "#4"]}
     assert shape(read("a,1,,\nb,1,,\nc,2,a,b", columns=columns)) == "a5 b5 c10<a,b"
+    assert shape(read("a,1,,\nWork,1,,\nStart,0,,", columns=columns)) == "a5 Work5 Start0"
     frame = pd.DataFrame({"what": ["a", "b"], "span": [1, 2], "gate": [[], ["a"]]})
     columns = {"task": "what", "duration": "span", "predecessors": "gate"}
     assert shape(sp.read(frame, columns=columns)) == "a1 b2<a"
@@ -270,6 +290,7 @@ def demands(project):
         ("P, Q, and R", {"P": 1, "Q": 1, "R": 1}),
         ("Health and Safety", {"Health and Safety": 1}),
         ("All", {"P": 1, "Q": 1}),
+        ("P with Q?", {"P": 1, "Q": 1}),
         ("TBD; P", {"P": 1}),
         ("P[8h],Concrete[5 m3],Travel[$1,500.00]", {"P": 1}),
     ],
@@ -310,6 +331,10 @@ def test_ganttprojects_second_table_has_the_people_of_its_assignments(read):
         "Employee,Leave Type,Start Date,End Date,Status\nP,Annual,2027-03-02,2027-03-04,Approved\n"
         "P,Annual,2027-03-09,2027-03-09,Rejected",
         "Name,Start,End\nP,2 Mar 2027,4 Mar 2027",
+        "Person,Vacation\nP,2-4 March 2027",
+        "Employee,Start date,Days\nP,2027-03-02,3",
+        "Employee,First day,Return date\nP,2027-03-02,2027-03-05",
+        "Name,Leave 1 from,Leave 1 to,Leave 2 from,Leave 2 to\nP,,,2027-03-02,2027-03-04",
         "Person,Vacation\nP,2027-03-02..2027-03-04",
         "Person,Away from,Away to\nP,,\nQ,,\nAll,2027-03-02,2027-03-04",
     ],
@@ -327,12 +352,28 @@ def test_lists_of_leave(read, team):
             "Name,Role,Start,End\nPat,x,2027-03-01,2027-06-30",
             "away, or when they are there.*Away from=Start",
         ),
+        ("Name,Role,Gone\nPat,x,2027-03-08", '"Gone" has dates after the first day'),
+        ("Name,2027-03-01,2027-03-02,2027-03-03\nPat,,V,V", "a column for each day"),
+        ("Name,Capacity\nPat,8", "could be a number of people, or hours"),
         ("Name,Leave start,Leave end\nPat Doe,2027-03-02,2027-03-04", '"Pat" is no role or person'),
     ],
 )
 def test_leave_is_not_guessed(read, team, message):
     with pytest.raises(sp.InputError, match=message):
         read("Task,Duration,Resources\na,1,Pat", team, start=START)
+
+
+def test_when_people_are_available(read):
+    team = "Name,Available from,Available until,Working days\nP,2027-03-08,2027-03-31,Mon-Wed"
+    (person,) = read("Task,Duration\na,1", team, start=START).people
+    assert person.away == ((date(2027, 3, 1), date(2027, 3, 7)), (date(2027, 4, 1), date.max))
+    assert person.days_off == ("Thu", "Fri")
+
+
+def test_ditto_marks_shares_and_actual_dates(read):
+    table = "Task,Duration,Who,Allocation %,Finish\na,1,P,,26-Feb-27 A\nb,1,same,50%,"
+    project = read(table, start=START)
+    assert (demands(project), project.activities[0].status) == ([{"P": 1}, {"P": 0.5}], "done")
 
 
 def test_the_command_says_how_it_read_a_table(cli, tmp_path):

@@ -154,6 +154,12 @@ def test_sheets_that_are_hidden_or_could_each_be_meant(read):
         assert [*modes(read(made))] == ["new"]
 
 
+def test_a_sheet_of_holidays(read):
+    days = [["Name", "From", "To"], ["Works outing", date(2027, 3, 2), date(2027, 3, 3)]]
+    calendar = read(book(Tasks=[HEADER, [1, "a", 1]], Holidays=days), start="2027-03-01").calendar
+    assert calendar.holidays == (date(2027, 3, 2), date(2027, 3, 3))
+
+
 def test_a_sheet_of_leave_beside_the_team(read):
     made = book(
         Plan=[HEADER, [1, "a", 1, None, "dev"]],

@@ -186,6 +186,9 @@ class _Writer:
     def _fill_task(self, task: ElementTree.Element, uid: int, activity: Activity) -> None:
         timeline, work, state = self._timeline, self._works[activity.name], state_of(activity)
         start, finish = timeline.span(work.start, work.end)
+        held = activity.fixed_start if self._project.uids else None
+        if 0 < work.start == work.end in (activity.release, held):
+            start = finish = timeline.start(work.start)  # It waits for that morning.
         minutes, done = (
             sum(timeline.minutes(t) for t in work.periods if t < 0 or is_all)
             for is_all in (True, False)

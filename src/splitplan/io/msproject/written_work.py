@@ -38,7 +38,13 @@ def work_of(activity: Activity, entry: Assignment | None) -> Work:
         start = min(start, finish)
         return Work(start, finish, [*range(start, finish)])
     ahead = sorted({period for segment in entry.segments for period in range(*segment)})
-    done = min(-start, round(share_done(activity) * length) or -start) if state == STARTED else 0
+    done = 0
+    if state == STARTED:
+        left = activity.remaining
+        done = length - left if left and left < length else round(share_done(activity) * length)
+        done = done or -start
+    # What is done has to fit before the first day, or the task would shrink.
+    start = min(start, -done)
     return Work(start if done else entry.start, entry.end, [*range(start, start + done), *ahead])
 
 

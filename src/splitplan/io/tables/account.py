@@ -30,6 +30,8 @@ def report_tasks(outline: Outline, reading: Reading, project: Project, by_dates:
     lines = [contents(project) + f", {counted(groups, 'group')}" * bool(groups), _columns(sheet)]
     if sheet.has("likely"):
         lines.append("durations: (optimistic + 4 x most likely + pessimistic) / 6")
+    if sheet.unit not in (None, "day"):
+        lines.append(f"durations: plain numbers are {sheet.unit}s")
     if by_dates:
         last = "without" if sheet.remark("end") == "exclusive" else "with"
         lines.append(f"durations: the working time from start to end, {last} the last day")

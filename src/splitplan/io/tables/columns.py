@@ -47,6 +47,7 @@ TASKS = Kind(
             "descricao descrizione beschreibung bezeichnung titulo job workitem workpackage desc",
             "loose",
         ),
+        "subtask": Field("Subtask", "subtask subtasks subactivity subtarea subtarefa"),
         "duration": Field(
             "Duration",
             "duration durations dur durationdays durationindays durationweeks durationinweeks "
@@ -136,7 +137,8 @@ TASKS = Kind(
             "assignedto assignee assignees people staff who / owner responsible team "
             "/ assigned owners person responsable responsables responsavel responsaveis "
             "responsabile verantwortlich asignadoa atribuidoa assegnatoa teammember teammembers "
-            "personresponsible responsibleperson resourceinitials crew trade",
+            "personresponsible responsibleperson resourceinitials crew trade zustandig "
+            "bearbeiter encargado",
             "loose slips list",
         ),
         "crew": Field(
@@ -147,6 +149,10 @@ TASKS = Kind(
             "loose",
             re.compile(r"^[1-9]\d?(\.0)?$"),
         ),
+        "share": Field(
+            "Allocation", "/ allocation percentallocation assignmentunits", "", re.compile("%$")
+        ),
+        "scheduling": Field("Task mode", "taskmode", "", re.compile("manual", re.I)),
         "assignments": Field("Assignments", "/ assignments", "", re.compile(r"^\d+:\d")),
         "milestone": Field("Milestone", "milestone ismilestone hito jalon meilenstein marco"),
         "splitting": Field("Splitting", "splitting split splittingpolicy"),
@@ -186,7 +192,7 @@ TASKS = Kind(
             "Remaining",
             "remainingduration remainingdays daysremaining daysleft remainingtime remainingweeks "
             "remaininghours duracionrestante dureerestante verbleibendedauer restdauer "
-            "duracaorestante duratarimanente / remaining left",
+            "remainingestimate duracaorestante duratarimanente / remaining left",
             "",
             _LENGTH,
             "Give what remains as in 3 days.",
@@ -200,7 +206,7 @@ TASKS = Kind(
         "actual_finish": Field(
             "Actual finish",
             "actualfinish actualfinishdate actualend actualenddate finishedon completedon finreal "
-            "finreelle istende",
+            "finreelle istende completedat completeddate datecompleted",
         ),
         "fixed_start": Field("Fixed start", "fixedstart fixedstartdate muststarton pinnedstart"),
     },
@@ -250,20 +256,32 @@ TEAM = Kind(
             f"{_of_leave('from', 'start', 'startdate', 'begin')} firstdayaway "
             f"/ from firstday away desde von du dal fromdate datefrom "
             f"/ {_of_leave('', 's', 'dates')}",
-            "",
+            "loose list",
         ),
         "last": Field(
             "Away to",
             f"{_of_leave('to', 'until', 'end', 'enddate')} lastdayaway "
             "/ to until lastday hasta bis au ate al todate dateto",
+            "loose list",
         ),
         "start": Field("Start", TASKS.fields["start"].headers + " / date day", "loose", _DIGIT),
         "end": Field("End", TASKS.fields["end"].headers, "loose", _DIGIT),
+        "back": Field("Back on", "returndate returning return backon backtowork returntowork"),
+        "length": Field(
+            "Days away", "/ days noofdays numberofdays totaldays duration", "", _LENGTH
+        ),
+        "since": Field("Available from", "availablefrom"),
+        "until": Field("Available to", "availableto availableuntil"),
+        "week": Field(
+            "Working days", "/ workingdays workdays", "", re.compile("mon|tue|wed|thu|fri", re.I)
+        ),
         "approval": Field(
             "Approval",
             "/ status approval approvalstatus leavestatus requeststatus approved",
             "",
-            re.compile(r"approv|reject|denied|declin|cancel|withdrawn|pending", re.I),
+            re.compile(
+                r"approv|reject|denied|declin|cancel|withdrawn|pending|genehm|aprob|aprov", re.I
+            ),
         ),
         "days_off": Field(
             "Days off",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from splitplan.common.errors import InputError
+from splitplan.model import Person
 
 from . import values
 from .outline import Outline, Task
@@ -16,6 +17,7 @@ from .words import YES, plain
 #: The role that everybody gets where tasks ask for so many people, whoever they are.
 CREW = "crew"
 _AMOUNT = re.compile(r"\d{1,9}([.,]\d{1,3})? ?%?")
+_DITTO = re.compile(r"""same( as above)?|ditto|idem|dito|["\u3003\u201d]|''""", re.IGNORECASE)
 _OF_ROLES = ("no", "number", "of", "required", "needed", "demand", "qty", "resource", "res", "use")
 
 
@@ -136,6 +138,8 @@ def take_crew_sizes(outline: Outline, roster: Roster | None) -> Roster | None:
             text, size = "", line.cells.pop("resources")
         if not size.strip("0.,"):
             continue
+        if not text and roster is None and "resources" in sheet.chosen.keys() - sheet.columns:
+            continue
         if not text and roster is None:
             with sheet.at(line):
                 raise InputError(_no_team(sheet, field, size))
@@ -149,11 +153,12 @@ def take_crew_sizes(outline: Outline, roster: Roster | None) -> Roster | None:
 
 def _no_team(sheet: Sheet, field: str, size: str) -> str:
     header = sheet.header(field)
+    no_limit = flag("Resources") if field == "crew" else flag("ignore", header)
     as_names = f" If the numbers name people, give {flag('Resources (names)', header)}."
     return (
         f'{size} under "{header}" is a crew size, but nothing says how many people there are. '
         f"Give a team list with --team, such as the two lines Role,Count and {CREW},5. To plan "
-        f"with no limit, give {flag('ignore', header)}.{as_names * (field == 'resources')}"
+        f"with no limit, give {no_limit}.{as_names * (field == 'resources')}"
     )
 
 
@@ -177,3 +182,36 @@ def pass_down(outline: Outline) -> None:
                     f"tasks, give {flag('Resources (inherited)', header)}, and else "
                     f"{flag('ignore', header)}."
                 )
+
+
+def take_repeats_and_shares(outline: Outline) -> None:
+    """A ditto mark is the cell above. A column Allocation has the share of all who are named."""
+    above = ""
+    for line in (own for own in outline.sheet.lines if "resources" in own.cells):
+        if above and _DITTO.fullmatch(line.cells["resources"]):
+            line.cells["resources"] = above
+        above, share = line.cells["resources"], line.cells.get("share", "100%")
+        if share != "100%" and "[" not in above and " or " not in above:
+            line.cells["resources"] = "; ".join(f"{own}[{share}]" for own in values.listed(above))
+
+
+def listed_people(outline: Outline) -> Roster | None:
+    """Without a team list, "Smith, John" may be one person or two. Returns a team of such ones."""
+    sheet, remark = outline.sheet, outline.sheet.remark("resources")
+    cells = [*dict.fromkeys(sheet.texts("resources"))]
+    items = [
+        *dict.fromkeys(values.demand(own)[0] for text in cells for own in values.listed(text, ";"))
+    ]
+    pairs = [values.listed(own, ",") for own in items]
+    if remark == "lists" or not pairs or any(len(own) != 2 for own in pairs):
+        return None
+    if remark == "names" or any(";" in text for text in cells):
+        return Roster([Person(own) for own in items])
+    lasts, firsts = ({own[side] for own in pairs} for side in (0, 1))
+    if len(pairs) > 2 and lasts.isdisjoint(firsts) and len(lasts | firsts) < 2 * len(pairs):
+        header = sheet.header("resources")
+        raise InputError(
+            f'{sheet.place}: "{items[0]}" could be one person or two. Give '
+            f"{flag('Resources (names)', header)} for one, or {flag('Resources (lists)', header)}."
+        )
+    return None

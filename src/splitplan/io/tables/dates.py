@@ -75,6 +75,14 @@ def date_text(value: date) -> str:
     return (value.date() if isinstance(value, datetime) else value).isoformat()
 
 
+def looks_like_one(text: str) -> bool:
+    """Whether this is a date in any order, or begins with one."""
+    for order in ("dmy", "mdy"):
+        with suppress(InputError):
+            return not text.isdecimal() and bool(span(re.split("[;|]", text)[0], order))
+    return False
+
+
 def is_serial(text: str) -> bool:
     """Whether this is a date as a spreadsheet counts them, in the years 1982 to 2119."""
     return bool(re.fullmatch(r"[3-7]\d{4}(\.0+)?", text))
@@ -119,6 +127,8 @@ def _with_month_name(text: str) -> date:
 
 def span(text: str, order: str | None, epoch: date = USUAL_EPOCH) -> tuple[date, date]:
     """The first and the last day of "2027-03-02..2027-03-04", or a single day twice."""
+    if match := re.fullmatch(r"(\d\d?) ?[-\u2013] ?(\d\d?)\.?( [^\W\d_]+\.? \d{4})", text):
+        text = f"{match[1]}{match[3]}..{match[2]}{match[3]}"  # Such as "3-5 March 2027".
     first, last = (day(own, order, epoch) for own in (2 * RANGE.split(text, maxsplit=1))[:2])
     if last < first:
         raise InputError(f"{shown(text)} ends before it begins.")

@@ -19,7 +19,7 @@ from .sheet import Sheet
 from .team import EVERYBODY, Roster
 from .words import AND, unit_of, words_of
 
-_OR = re.compile(r"\s(?:or|oder|ou)\s", re.IGNORECASE)
+_OR = re.compile(r"\s(?:or|oder|ou|(?-i:o))\s", re.IGNORECASE)
 _NOBODY = re.compile(
     r"t\.?b\.?[acd]\.?|to be (determined|decided|confirmed|assigned|announced|defined|hired)|\?+|"
     r"un(assigned|known|allocated)|not assigned|no(body| one|ne)|n/a|n\.n\.|(a|por|da) definir[e]?|"
@@ -212,7 +212,15 @@ class Demands:
 
     def _name(self, name: str) -> str:
         """The role or the person that a name stands for, as the team spells it."""
+        name = name.rstrip("? ") if not self._is_known(name) and name.strip("? ") else name
         key = name.casefold()
+        bare = key.partition(" (")[0]
+        if (
+            not self._has_team
+            and len(self._mentions) > 1
+            and (bare in ("team", "both") or (bare != key and bare in self._mentions))
+        ):
+            self.remarks["these are taken for people of their own, beside the others"][name] = None
         if key not in self._roles and self._roster.is_open and not self._is_near_listed(name):
             self._add(self._roster.newcomer(name))
             if self._has_team:

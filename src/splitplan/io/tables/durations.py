@@ -13,62 +13,9 @@ from . import dates, values
 from .lengths import Lengths
 from .settings import flag
 from .sheet import Line, Sheet
-from .words import NO, YES, plain
 
 _ESTIMATES = ("optimistic", "likely", "pessimistic")
 _INCLUSIVE, _EXCLUSIVE = "inclusive", "exclusive"
-
-
-def settle_columns(sheet: Sheet) -> None:
-    """Of the columns that can stand in for each other, leave those that are needed."""
-    if "details" in sheet.columns and "predecessors" not in sheet.chosen:
-        sheet.drop("predecessors")
-        sheet.rename("details", "predecessors")
-    if not any(plain(own) in (*YES, *NO) for own in sheet.texts("milestone")):
-        sheet.drop("milestone")
-    is_mean = sheet.has("optimistic") and sheet.has("work") and _is_only_a_guess(sheet, "work")
-    if is_mean and not (sheet.has("duration") or sheet.has("likely")):
-        sheet.rename("work", "duration")  # Such as "Expected hours", between two estimates.
-    has_three = all(map(sheet.has, _ESTIMATES))
-    if not has_three or (sheet.has("duration") and not _is_only_a_guess(sheet, "duration")):
-        sheet.drop("optimistic", "pessimistic")
-        if sheet.has("likely") and not sheet.has("duration"):
-            sheet.rename("likely", "duration")
-        sheet.drop("likely")
-    else:
-        sheet.drop("duration")
-    has_length = sheet.has("duration") or sheet.has("likely")
-    if has_length and _is_only_a_guess(sheet, "work"):
-        sheet.drop("work")
-    if not (has_length or sheet.has("work") or sheet.has("end")) and sheet.has("deadline"):
-        sheet.rename("deadline", "end")
-    if (
-        not has_length
-        and sheet.has("start")
-        and sheet.has("end")
-        and _is_only_a_guess(sheet, "work")
-    ):
-        sheet.drop("work")
-    if not (has_length or sheet.has("work")):
-        sheet.drop("unit")
-    _check_for_seconds(sheet)
-
-
-def _check_for_seconds(sheet: Sheet) -> None:
-    """Issue trackers export estimates so."""
-    texts, header = [own for own in sheet.texts("duration") if own != "0"], sheet.header("duration")
-    is_round = (own.isdecimal() and len(own) < 10 and int(own) % 900 == 0 for own in texts)
-    if texts and all(is_round) and not sheet.remark("duration") and not values.unit_in(header):
-        raise InputError(
-            f'{sheet.place}: "{header}" has such as {texts[0]}, which could be seconds. Give '
-            f"{flag('Duration (seconds)', header)} or {flag('Duration (days)', header)}."
-        )
-
-
-def _is_only_a_guess(sheet: Sheet, field: str) -> bool:
-    """Whether a field's header is a weak one, or has qualifiers."""
-    match = sheet.kind.field_of(sheet.header(field)) if field in sheet.columns else None
-    return field not in sheet.chosen and (match is None or match.rank > 0.99 * (field != "work"))
 
 
 class Durations:
@@ -83,7 +30,8 @@ class Durations:
         """That of a column's plain numbers, if its header or the user gives one."""
         sheet = self._sheet
         with located(f'"{sheet.header(field)}"'):
-            return values.unit_in(sheet.remark(field)) or values.unit_in(sheet.header(field))
+            own = values.unit_in(sheet.remark(field)) or values.unit_in(sheet.header(field))
+        return own or (sheet.unit if field in ("duration", "remaining", *_ESTIMATES) else None)
 
     def length(self, line: Line, field: str) -> Fraction:
         text = self._sheet.text(line, field)
@@ -177,9 +125,9 @@ class Durations:
         for line in sheet.lines[:200] if len(self._calendar.week) < 7 else ():
             with suppress(InputError, KeyError):
                 days = (sheet.day(line, "end") - sheet.day(line, "start")).days + 1
-                if days > 7 and line.cells["duration"].isdecimal() and self.one("duration") == 1:
+                if days > 5 and line.cells["duration"].isdecimal() and self.one("duration") == 1:
                     verdicts.append(days - int(line.cells["duration"]) in (0, 1))
-        if len(verdicts) > 1 and all(verdicts):
+        if sum(verdicts) > max(1, 0.8 * len(verdicts)):
             sheet.notes.append(
                 f"{sheet.place}: by the dates beside them, the durations count weekends too, but "
                 "they are read as working days. Give --week Mon-Sun if people work then, and else "

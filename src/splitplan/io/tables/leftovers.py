@@ -62,6 +62,7 @@ def check_leftovers(
         if (
             by_dates
             and _OF_LENGTHS.search(word)
+            and not re.search("slack|float|lag|late|early|left|actual|overdue|varia", word)
             and cells
             and all(own[0].isdigit() for own in cells.values())
         ):

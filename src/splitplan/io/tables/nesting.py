@@ -20,7 +20,8 @@ _DEEPEST = 100
 def nest(outline: Outline) -> None:
     sheet, parents = outline.sheet, {}
     is_flat = "level" in sheet.chosen and not sheet.chosen["level"].header
-    for sign in (_by_code, _by_parent, _by_depth, _by_grouping)[: 2 if is_flat else 4]:
+    signs = (_by_code, _by_parent, _by_depth, _by_grouping, _by_letter, _by_dates)
+    for sign in signs[:2] if is_flat else signs:
         if parents := sign(outline):
             break
     for task, parent in parents.items():
@@ -166,6 +167,49 @@ def _by_grouping(outline: Outline) -> Parents:
     return parents
 
 
+def _is_idle(task: Task) -> bool:
+    return task.lines[0].cells.keys().isdisjoint(["resources", "predecessors", "successors"])
+
+
+def _by_letter(outline: Outline) -> Parents:
+    """A1 and A2 belong to A, if the whole list is laid out so and the durations allow it."""
+    parents = {
+        task: outline.by_id[match[1]]
+        for task in outline.tasks
+        if (match := re.fullmatch(r"([a-z])-?\d{1,2}", task.id.casefold()))
+        and match[1] in outline.by_id
+    }
+    is_whole = {*parents, *parents.values()} == {*outline.tasks} and len({*parents.values()}) > 1
+    are_idle = all("resources" not in own.lines[0].cells for own in parents.values())
+    return parents if is_whole and are_idle and _could_be_summaries(parents) else {}
+
+
+def _by_dates(outline: Outline) -> Parents:
+    """In a list without links: rows that each span just the next ones, from the top to the end."""
+    sheet, tasks = outline.sheet, outline.tasks
+    parents: Parents = {}
+    if sheet.has("predecessors") or sheet.has("successors") or not sheet.has("end"):
+        return {}
+    try:
+        spans = [
+            (sheet.day(own.lines[0], "start"), sheet.day(own.lines[0], "end")) for own in tasks
+        ]
+    except (InputError, KeyError):
+        return {}
+    head = 0
+    while head < len(tasks):
+        end = head + 1
+        while (
+            end < len(tasks) and spans[head][0] <= spans[end][0] <= spans[end][1] <= spans[head][1]
+        ):
+            end += 1
+        if not (_is_idle(tasks[head]) and _sums_up(outline, tasks[head], tasks[head + 1 : end])):
+            return {}
+        parents |= dict.fromkeys(tasks[head + 1 : end], tasks[head])
+        head = end
+    return parents if len({*parents.values()}) > 1 else {}
+
+
 def _sums_up(outline: Outline, task: Task, members: list[Task]) -> bool:
     """Whether its duration is the sum of several members', or its dates span theirs."""
     sheet, line = outline.sheet, task.lines[0]
@@ -182,10 +226,8 @@ def _under_headings(outline: Outline) -> None:
     is_flat = not any(task.children for task in outline.tasks)
 
     def could_head(task: Task) -> bool:
-        cells = task.lines[0].cells
-        is_idle = cells.keys().isdisjoint(["resources", "predecessors", "successors"])
         return task.is_heading or (
-            is_flat and is_idle and outline.headings.stands_out(task.lines[0])
+            is_flat and _is_idle(task) and outline.headings.stands_out(task.lines[0])
         )
 
     # A sum may be chance. So such rows have to open the list, all add up, and be linked to by none.

@@ -52,7 +52,7 @@ def read_links(outline: Outline) -> Reading:
                 try:
                     readings.append(_read(outline, name, numbers))
                 except InputError as error:
-                    faults.append(error)
+                    faults += [error] * (not readings)
         if not readings:
             continue
         first = readings[0]

@@ -1,7 +1,8 @@
 """Reads a task list, in steps that each have a module.
 
 1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
-2. Name the columns: `columns` has the vocabulary, `headers` matches it, and `naming` decides.
+2. Name the columns: `columns` has the vocabulary, `headers` matches it, `naming` decides, and
+   `task_columns` and `leave` settle between columns that stand in for each other.
 3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries.
 4. Parse the cells: `values`, `dates` and `notation`; with those `durations`, `demands` and `tasks`.
 5. Resolve the references: `references` in one cell, `numbering` for the whole list, and `links`.
@@ -19,12 +20,13 @@ from splitplan.common.errors import InputError, listing, located
 from splitplan.model import Project
 
 from ..notes import give_notes
-from . import account, crews, durations
+from . import account, crews
 from .columns import ASSIGNMENTS, LINKS, TASKS, TEAM
 from .demands import Demands, texts_asked_for
 from .finding import header_of, is_leave, name_of, pick, sorted_out, tables_in
 from .grids import Grid, csv_grid
 from .headers import Kind
+from .leave import with_holidays
 from .leftovers import check_leftovers, note_leftovers
 from .lengths import AUTO, Lengths, period_minutes
 from .nesting import nest
@@ -32,6 +34,7 @@ from .numbering import Reading, read_links
 from .outline import Outline
 from .settings import Settings, flag
 from .sheet import Sheet
+from .task_columns import settle_columns
 from .tasks import TaskReader
 from .team import Roster, roster_of
 from .workbooks import workbook_grids
@@ -56,6 +59,7 @@ def project_in(
     """Without a `team`, any that lies beside the task list is taken."""
     tables = sorted_out(place, grids, settings)
     sheet = Sheet(tables.tasks, TASKS, settings)
+    settings = with_holidays(tables.unread, settings)
     for grid in tables.unread + tables.team * (team is not None):
         what = "hidden sheet" if grid.is_hidden else "sheet" if grid.title else "part"
         sheet.notes.append(f'{place}: the {what} "{name_of(grid)}" was not read.')
@@ -70,10 +74,11 @@ def project_in(
             f"{sheet.place}: there are no starts to keep. "
             f"Name their column with {flag('Start', 'HEADER')}."
         )
-    durations.settle_columns(sheet)
+    settle_columns(sheet)
     outline = Outline(sheet)
     nest(outline)
     crews.take_assignments(outline, assignments, teams)
+    crews.take_repeats_and_shares(outline)
     roster = _roster_for(outline, partial(_roster, teams, settings) if teams else team)
     reading = read_links(outline)
     project, by_dates = _project(outline, reading, links, roster, settings)
@@ -93,6 +98,7 @@ def _roster_for(outline: Outline, team: Team | None) -> Roster | None:
         roster = team(texts_asked_for(sheet) | {own.casefold() for own in sheet.headers})
         crews.take_role_columns(sheet, roster)
     crews.pass_down(outline)
+    roster = roster or crews.listed_people(outline)
     return crews.take_crew_sizes(outline, roster)
 
 

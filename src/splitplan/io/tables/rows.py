@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 
 from splitplan.common.errors import InputError
 
@@ -20,6 +21,10 @@ _OF_TOTALS = _PHASES | frozenset(
         "working general geral del do de proyecto projeto progetto projet duracion duracao durata"
     )
 )
+_TOTAL = re.compile(
+    r"^(total (for|of)|sub ?total|gesamt(dauer|zeit|aufwand|summe)?$)|"
+    r"^(overall|critical path|project|overall project) (duration|length)$|^(overall|critical path)$"
+)
 #: A row with any of these is a task, or a summary of tasks.
 _OF_WORK = ("duration", "work", "likely", "remaining", "predecessors", "successors", "resources")
 _LISTS = ("predecessors", "successors", "resources")
@@ -28,7 +33,7 @@ _LISTS = ("predecessors", "successors", "resources")
 def without_totals(sheet: Sheet) -> tuple[list[Line], list[str]]:
     """The lines of tasks and headings, and the names of the totals.
 
-    Lines that merged cells join have become one.
+    A line has joined the one above if merged cells tie them, or if it only lists links or people.
     """
     lines: list[Line] = []
     totals = []
@@ -41,7 +46,7 @@ def without_totals(sheet: Sheet) -> tuple[list[Line], list[str]]:
                 above[field] = "; ".join(
                     dict.fromkeys(filter(None, [above.get(field), line.cells[field]]))
                 )
-        elif _is_total(sheet, line, linked, names):
+        elif _is_total(sheet, line, lines, linked, names):
             totals.append(line.cells.get("name", f"row {line.number}"))
         else:
             lines.append(line)
@@ -56,10 +61,13 @@ def _continues(sheet: Sheet, line: Line) -> bool:
         )
 
     own = (field for field in ("id", "name", "duration", "work") if field in line.cells)
-    return is_merged("name") and all(map(is_merged, own))
+    is_only_lists = bool(line.cells) and line.cells.keys() <= {*_LISTS}
+    return is_only_lists or (is_merged("name") and all(map(is_merged, own)))
 
 
-def _is_total(sheet: Sheet, line: Line, linked: set[str], names: set[str]) -> bool:
+def _is_total(
+    sheet: Sheet, line: Line, above: list[Line], linked: set[str], names: set[str]
+) -> bool:
     labels = [line.cells[own] for own in ("name", "id", "outline") if own in line.cells]
     if any(own.casefold() in linked for own in labels):
         return False
@@ -70,8 +78,12 @@ def _is_total(sheet: Sheet, line: Line, linked: set[str], names: set[str]) -> bo
     for words in map(words_of, labels[:1] + labels[1:] * ("name" not in line.cells)):
         rest = [own for own in words if own not in _TOTALS]
         is_bare = all(own in _OF_TOTALS or own.isdigit() or unit_of(own) for own in rest)
-        if len(rest) < len(words) and (is_bare or "".join(rest) in names):
+        text = " ".join(words)
+        if (len(rest) < len(words) and (is_bare or "".join(rest) in names)) or _TOTAL.search(text):
             return True
+        if words[1:] and words[-1] in _TOTALS:  # "Design total", or "Check the total"?
+            lengths = (rough_length(own) or 0 for own in above[::-1][:1000])
+            return rough_length(line) in [*accumulate(lengths)][1:]
     return False
 
 
@@ -100,12 +112,24 @@ def _is_a_phase(words: list[str]) -> bool:
     )
 
 
+def _marked_as_summaries(sheet: Sheet, lines: Sequence[Line]) -> set[int]:
+    """The numbers of the rows that a column Summary or Type calls so."""
+    marked = set()
+    for column in sheet.unused():
+        title = plain(sheet.headers[column])
+        words = YES if title in ("summary", "issummary") else ("summary", "heading", "group")
+        if title.endswith(("summary", "type")):
+            marked |= {own.number for own in lines if plain(sheet.raw(own.number, column)) in words}
+    return marked if len(marked) < len(lines) else set()
+
+
 class Headings:
     """Tells a heading from a task whose duration was forgotten."""
 
     def __init__(self, sheet: Sheet, lines: Sequence[Line]) -> None:
         self._sheet = sheet
         self._bare = {line.number for line in lines if is_bare(sheet, line)}
+        self._marked = _marked_as_summaries(sheet, lines)
         tasks = [line for line in lines if line.number not in self._bare]
         self._have_ids = all("id" in own.cells or "outline" in own.cells for own in tasks)
         self._shout = sum(own.cells.get("name", "").isupper() for own in tasks) > len(tasks) / 2
@@ -125,7 +149,7 @@ class Headings:
 
     def has(self, line: Line) -> bool:
         if line.number not in self._bare:
-            return False
+            return line.number in self._marked
         cells = line.cells
         is_numbered = "name" in cells and ("id" in cells or "outline" in cells)
         return (
@@ -135,7 +159,7 @@ class Headings:
             or (line.number > self._sheet.top + 1 and self._sheet.is_blank(line.number - 1))
             or bool(
                 re.match(
-                    r"[#*=`]|-- |(notes?|source|legend)\b ?:", next(iter(cells.values())), re.I
+                    r"[#*=`]|-- |(notes?|source|legend)\b ?:", next(iter(cells.values()), "#"), re.I
                 )
             )
         )

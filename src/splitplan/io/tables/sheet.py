@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
-from splitplan.common.errors import InputError, listing, located
+from splitplan.common.errors import InputError, located
 
 from . import dates
-from .finding import header_of
 from .grids import UNCALCULATED, Grid
+from .header_rows import headers_of, top_of
 from .headers import Kind
-from .naming import named, position
-from .settings import Settings, flag
+from .naming import named
+from .settings import Settings
 
 _NOTHING = re.compile(
     r"[-\u2013\u2014_:]*|n/?a|none|null|nan|nat|nil|\[\]|\(\)|\{\}", re.IGNORECASE
@@ -24,12 +24,13 @@ _NOTHING = re.compile(
 _ERROR = re.compile(r"#(N/[AD]|NV|UNPARSEABLE|[\u00a1\u00bf]?[A-Z\u00da/0]{3,9}[!?])")
 #: Fields in which a word such as "none" means itself.
 _LITERAL = ("name", "person", "splitting")
+_OF_TASKS = ("id", "predecessors", "successors")
 #: Fields that are often not needed. A faulty cell in one is refused only when it is.
 _SPARE = ("start", "end", "work", "optimistic", "likely", "pessimistic", "parent")
 #: The first of these sets that shows the order of day and month settles it.
 _DATE_FIELDS = (
     ("first", "last", "release", "deadline", "actual_start", "actual_finish", "fixed_start"),
-    ("start", "end", "constraint_date"),
+    ("start", "end", "constraint_date", "back", "since", "until"),
 )
 
 
@@ -51,15 +52,21 @@ def cell_text(raw: str, is_literal: bool = False) -> str:
     return text
 
 
+def indent_of(raw: str) -> int:
+    return len(raw.expandtabs(4)) - len(raw.expandtabs(4).lstrip())
+
+
 class Sheet:
     """Collects `notes` on whatever is left out or changed, for its reader to give as warnings."""
 
     def __init__(self, grid: Grid, kind: Kind, settings: Settings) -> None:
         self.grid, self.kind, self.place = grid, kind, grid.place
         self.notes: list[str] = []
-        #: The row number of the header; 0 if there is none.
-        self.top = self._find_top(settings)
-        top = grid.rows[self.top - 1] if self.top else []
+        #: The number of the header's last row; 0 if there is none.
+        first = top_of(grid, kind, settings)
+        top, self.top = headers_of(grid, first, kind) if first else ([], 0)
+        #: Of the plain numbers in a column of durations whose own header has none.
+        self.unit: str | None = None
         self._body = {
             number: row
             for number, row in enumerate(grid.rows[self.top :], self.top + 1)
@@ -83,28 +90,6 @@ class Sheet:
         self.lines = list(self._lines())
         orders = (dates.evident_order(self.texts(*fields)) for fields in _DATE_FIELDS)
         self._date_order = settings.date_order or next(filter(None, orders), None)
-
-    def _find_top(self, settings: Settings) -> int:
-        kind, header = self.kind, header_of(self.grid.rows, self.kind, settings)
-        choices = [own for own in settings.choices_for(kind) if own.kind is kind and own.header]
-        by_place = {own.field for own in choices if position(own.header) is not None}
-        known = by_place | header.ranks.keys()
-        if header.fits or (choices and header.ranks and min(header.ranks.values()) == 0):
-            return header.top + 1
-        if by_place and any(known >= {*own} for own in kind.needed):
-            return 0
-        label = kind.fields[next(iter(kind.needed[0]))].label
-        rows = self.grid.rows[: limits.TITLE_ROWS]
-        widths = [sum(map(bool, row)) for row in rows]
-        top = next((k for k, own in enumerate(widths) if 2 * own > max(widths)), 0)
-        top = header.top if len(header.ranks) > 2 else top
-        cells = [own.strip()[:30] for row in self.grid.rows[top:][:1] for own in row]
-        seen = f" (row {top + 1} has {listing(filter(None, cells), 12)})" * any(cells)
-        raise InputError(
-            f'{self.place}: no header row with a column "{label}" was found{seen}. The columns '
-            f"are: {kind.example}. Name yours with {flag(label, 'HEADER')}; or if there is no "
-            f"header, each by its place, as in {flag(label, '#2')}."
-        )
 
     def _place_overflow(self, width: int) -> None:
         """Links in the last column of a CSV file often lack the quotation marks around them."""
@@ -132,15 +117,23 @@ class Sheet:
         return number not in self._body
 
     def _lines(self) -> Iterator[Line]:
+        # A task may be called "NA", which otherwise stands for nothing.
+        naming = [*self.columns.get("name", ()), *self.columns.get("id", ())]
+        called = {self.raw(number, own).strip() for number in self._body for own in naming}
+        called = {own for own in called if own.isalpha() and own.isupper() and not cell_text(own)}
         for number in self._body:
             cells = {}
             for field, columns in self.columns.items():
-                texts = (cell_text(self.raw(number, own), field in _LITERAL) for own in columns)
+                texts = (
+                    cell_text(raw, field in _LITERAL or (field in _OF_TASKS and raw in called))
+                    for own in columns
+                    for raw in [self.raw(number, own).strip()]
+                )
                 text = "; ".join(filter(None, texts))
                 if text and not (field in _DATE_FIELDS[0] and text.casefold() == "false"):
                     cells[field] = _without_brackets(text) if self.kind.has(field, "list") else text
             name = self.raw(number, self.columns["name"][0]) if "name" in self.columns else ""
-            line = Line(number, cells, len(name.expandtabs(4)) - len(name.expandtabs(4).lstrip()))
+            line = Line(number, cells, indent_of(name))
             with self.at(line):
                 for field in cells.keys() - _SPARE:
                     self.text(line, field)

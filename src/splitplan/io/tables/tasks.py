@@ -81,7 +81,9 @@ class TaskReader:
         if self._is_dated:
             self._durations.note_week()
         if not self._keeps_starts:
-            self._dates.note_starts([task for task in outline.working if not links[task]])
+            self._dates.note_starts(
+                [task for task in outline.working if not links[task] or _is_manual(task)]
+            )
         return activities
 
     def _dated(self, task: Task, activity: Activity) -> Activity:
@@ -99,7 +101,7 @@ class TaskReader:
         if state_of(activity) != PLANNED:
             return activity
         activity = self._dates.with_constraints(task, activity)
-        is_kept = self._keeps_starts and not activity.predecessors
+        is_kept = self._keeps_starts and (not activity.predecessors or _is_manual(task))
         return self._dates.with_start(task, activity) if is_kept else activity
 
     def _content_if_needed(self, task: Task) -> dict[str, Any]:
@@ -171,8 +173,13 @@ class TaskReader:
                             "To keep the number in Resources, give a duration instead.",
                         )
                     return {"work": Work(next(iter(ways[0])), self._periods(line, "work"))}
-                else:  # They share the work. With nobody named, it is one person's.
-                    shares = (sum(map(thousandths, way.values())) or WHOLE for way in ways)
+                else:  # They share the work. With nobody named, it is one person's, or a crew's.
+                    crew = (
+                        int(size) or 1
+                        if (size := line.cells.get("crew", "")).isdecimal() and len(size) < 9
+                        else 1
+                    )
+                    shares = (sum(map(thousandths, way.values())) or WHOLE * crew for way in ways)
                     durations = (
                         self._periods(line, "work", Fraction(own, WHOLE)) for own in shares
                     )
@@ -221,6 +228,11 @@ class TaskReader:
         day = self._sheet.day(line, rule)
         self._dues |= {line.number: day} if rule == "deadline" else {}
         return self._lengths.time_of(day, dates.clock(text), is_deadline=rule == "deadline")
+
+
+def _is_manual(task: Task) -> bool:
+    """Whether MS Project leaves it at its typed start, whatever its links."""
+    return task.lines[0].cells.get("scheduling", "").lower().startswith("manu")
 
 
 def _inherited(task: Task, rules: dict[Task, dict[str, Any]]) -> dict[str, Any]:

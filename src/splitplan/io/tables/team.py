@@ -4,20 +4,19 @@ import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
 from splitplan.common.errors import InputError, listing, located
 from splitplan.model import Calendar, Person
+from splitplan.model.calendar import PLAIN_CALENDAR
 from splitplan.model.hours import as_hours
 from splitplan.model.weekdays import as_weekdays
 
-from . import dates, values
-from .columns import LEAVE
+from . import values
+from .leave import absences, settle_dates
 from .lengths import day_lengths
 from .settings import flag
 from .sheet import Line, Sheet
@@ -27,9 +26,6 @@ EVERYBODY = re.compile(
     r"team members|resources|company))?|tod[oa]s|toda a equipe|todo el equipo|tutti|tous|alle",
     re.IGNORECASE,
 )
-_REFUSED = re.compile(r"reject|denied|declin|cancel|withdrawn|refus", re.IGNORECASE)
-#: Without a word of leave, dates that lie further apart may be those of employment.
-_LONGEST_LEAVE = timedelta(45)
 
 
 class Roster(NamedTuple):
@@ -57,7 +53,8 @@ def roster_of(sheets: Sequence[Sheet], calendar: Calendar | None, asked: Collect
     """
     team, materials = _Team(calendar, asked), set()
     for sheet in sheets:
-        _settle_columns(sheet, calendar)
+        _settle_people(sheet)
+        settle_dates(sheet, calendar)
         alone = {*asked, *(text.casefold() for text in sheet.texts("role"))}
         for line in sheet.lines:
             shape = sheet.kind.fields["type"].shape
@@ -80,69 +77,23 @@ def _has_only_leave(sheet: Sheet) -> bool:
     return not sheet.has("role") and all("first" in line.cells for line in sheet.lines)
 
 
-def _settle_columns(sheet: Sheet, calendar: Calendar | None) -> None:
-    """Join first and last names, and see whether a start and an end are those of absences."""
+def _settle_people(sheet: Sheet) -> None:
+    """Join first and last names. A person's capacity may be hours, and no number of people."""
     if sheet.has("person") and not (sheet.has("last_name") and sheet.header("person") == "Name"):
         sheet.drop("first_name", "last_name")
     else:
         for line in sheet.lines:
             parts = (line.cells.get(own) for own in ("first_name", "person", "last_name"))
             line.cells.update({"person": name} if (name := " ".join(filter(None, parts))) else {})
-    if sheet.has("start") and not sheet.has("first") and _are_absences(sheet, calendar):
-        sheet.rename("start", "first")
-    elif sheet.has("start") and sheet.has("end") and _is_about_leave(sheet):
-        # An export may have an absence's dates in either of two pairs of columns.
-        for cells in (own.cells for own in sheet.lines if "first" not in own.cells):
-            cells |= {
-                new: cells[old]
-                for old, new in (("start", "first"), ("end", "last"))
-                if old in cells
-            }
-        sheet.extras |= {
-            own: "Away" for key in ("start", "end") for own in sheet.columns.get(key, ())
-        }
-    if sheet.has("end") and sheet.has("first") and not sheet.has("last"):
-        sheet.rename("end", "last")
-    sheet.drop("start", "end", *["approval"] * (not sheet.has("first")))
-    # An export of leave counts the days that each absence takes.
-    if sheet.has("first") and all(re.fullmatch(r"[\d.,]+", own) for own in sheet.texts("days_off")):
-        sheet.drop("days_off")
-    if "first" not in sheet.chosen and all(len(own) < 5 for own in sheet.texts("first")):
-        sheet.drop("first")
-
-
-def _is_about_leave(sheet: Sheet) -> bool:
-    return not sheet.has("role") and any(map(LEAVE.search, [sheet.grid.title, *sheet.headers]))
-
-
-def _are_absences(sheet: Sheet, calendar: Calendar | None) -> bool:
-    texts = [
-        Path(sheet.place).name,
-        *sheet.headers,
-        *(own for row in sheet.grid.rows[:20] for own in row[:30]),
-    ]
-    if _is_about_leave(sheet):
-        return True
-    dated = [line for line in sheet.lines if "start" in line.cells and "end" in line.cells]
-    if not dated or calendar is None:
-        return not sheet.has("role") and bool(dated or any(map(LEAVE.search, texts)))
-    spans = []
-    for line in dated:
-        with sheet.at(line):
-            spans.append((sheet.day(line, "start"), sheet.day(line, "end")))
-    if all(last - first <= _LONGEST_LEAVE for first, last in spans) and (
-        not sheet.has("role") or any(map(LEAVE.search, texts))
-    ):
-        return True
-    if all(
-        first <= calendar.start and last - calendar.start > timedelta(365) for first, last in spans
-    ):
-        return False
-    start, end = sheet.header("start"), sheet.header("end")
-    raise InputError(
-        f'{sheet.place}: "{start}" and "{end}" could be when people are away, or when they are '
-        f"there. For absences give {flag('Away from', start)}, and else {flag('ignore', start)}."
-    )
+    header, counts = sheet.header("count"), [*sheet.texts("count")]
+    is_of_people = sheet.has("person") and "resource" not in sheet.header("person").casefold()
+    are_hours = counts and all(re.fullmatch(r"([4-9]|\d\d)([.,]\d+)?", own) for own in counts)
+    if is_of_people and are_hours and "apacity" in header and "count" not in sheet.chosen:
+        cures = (flag(own, header) for own in ("Count", "Hours per day", "Hours per week"))
+        raise InputError(
+            f'{sheet.place}: "{header}" could be a number of people, or hours. '
+            f"Give {' or '.join(cures)}."
+        )
 
 
 class _Team:
@@ -158,8 +109,12 @@ class _Team:
 
     def enter(self, sheet: Sheet, line: Line, roles: list[str]) -> None:
         own = [self._spellings.setdefault(role.casefold(), role) for role in roles]
-        away = _absences(sheet, line)
+        away = absences(sheet, line, self._calendar)
         days_off = as_weekdays(line.cells.get("days_off", ""), "days off")
+        if week := as_weekdays(line.cells.get("week", ""), "the working days"):
+            days_off += tuple(
+                own for own in (self._calendar or PLAIN_CALENDAR).week if own not in week
+            )
         name = line.cells.get("person") or line.cells.get("role", "")
         if EVERYBODY.fullmatch(name) and (away or days_off) and "count" not in line.cells:
             known = self.everybody
@@ -269,31 +224,3 @@ def _persons(
         )
     for number in range(whole(math.ceil(total), "the number of people", limits.PEOPLE)):
         yield f"{name} {number + 1}", [name], terms | {term: min(1, total - number)}
-
-
-def _absences(sheet: Sheet, line: Line) -> list[tuple[date, date]]:
-    if _REFUSED.search(line.cells.get("approval", "")):
-        return []
-    if "first" not in line.cells:
-        if "last" in line.cells:
-            raise InputError("the absence has a last day and no first one.")
-        return []
-    text = line.cells["first"]
-    if any(dates.clock(line.cells.get(field, "")) for field in ("first", "last")):
-        sheet.note(line, "an absence takes whole days, so its clock time is not used.")
-    if "last" in line.cells:
-        return [(sheet.day(line, "first"), sheet.day(line, "last"))]
-    # A comma may be a part of a date, as in "March 2, 2027".
-    with located(f'"{sheet.header("first")}"'):
-        spans = [
-            *map(
-                sheet.span, values.listed(text, ";|" if re.search(r"[A-Za-z]{3}", text) else ",;|")
-            )
-        ]
-    if (
-        len(spans) == 1
-        and spans[0][0] == spans[0][1]
-        and (sheet.has("last") or "from" in sheet.header("first").lower())
-    ):
-        sheet.note(line, f"the absence has no last day, so it is the one day {spans[0][0]}.")
-    return spans

@@ -66,6 +66,7 @@ def terms(text: str, unit: str) -> list[tuple[Fraction, str]]:
     if text.startswith(("-", "\u2212")):
         raise InputError(f"{shown(text)} must not be negative.")
     rest = text.rstrip("?* ").lstrip("~ ").replace("(s)", "")
+    rest = re.sub(r"^e([\d.]+)([dhw])$", r"\1e\2", rest)  # Smartsheet's elapsed "e3d".
     if match := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::00)?", rest):
         rest = f"{match[1]}h {match[2]}min"
     elif match := re.fullmatch(r"P((?:\d+[WD])*)(?:T(\d+H)?(\d+M)?(?:0+S)?)?", rest):

@@ -7,7 +7,7 @@ from functools import lru_cache
 YES = ("yes", "y", "true", "1", "x", "si", "sim", "oui", "ja")
 NO = ("no", "n", "false", "0", "nao", "non", "nein")
 #: What joins the items of a list, besides commas.
-AND = re.compile(r"\s(?:and|und|et|y|e)\s|\s?[&/+]\s?", re.IGNORECASE)
+AND = re.compile(r"\s(?:and|und|et|y|e|with|mit|avec|con|com)\s|\s?[&/+]\s?", re.IGNORECASE)
 
 _UNITS = {
     word: unit
@@ -15,12 +15,12 @@ _UNITS = {
         "day": "d dy dys day days wd workday workdays workingday workingdays businessday "
         "businessdays dia dias diasuteis diashabiles j jr jrs jour jours t tag tage g gg giorno "
         "giorni dag dagen",
-        "week": "w wk wks week weeks sem sems semana semanas semaine semaines woche wochen "
+        "week": "w sm wk wks week weeks sem sems semana semanas semaine semaines woche wochen "
         "sett settimana settimane",
         "hour": "h hr hrs hour hours hora horas heure heures std stunde stunden ora ore",
         "minute": "min mins minute minutes minuto minutos minuti minuten",
         "second": "sec secs second seconds",
-        "month": "mo mon mons month months mes meses mois monat monate mese mesi",
+        "month": "ms mo mon mons month months mes meses mois monat monate mese mesi",
     }.items()
     for word in words.split()
 }
@@ -44,7 +44,7 @@ _STATES = {
     for word in words.split()
 }
 _ELAPSED = re.compile(
-    r"(?:e|elapsed|calendar|cal|kalender|c(?=d$))(.+)|(.+?)(?:corridos|naturales)"
+    r"(?:e|f(?=tag|std|wo)|elapsed|calendar|cal|kalender|c(?=d$))(.+)|(.+?)(?:corridos|naturales)"
 )
 
 

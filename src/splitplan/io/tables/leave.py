@@ -1,0 +1,186 @@
+"""When people are away, as team lists and personnel systems say it; and sheets of holidays."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+from math import ceil
+from pathlib import Path
+
+from splitplan.common import limits
+from splitplan.common.errors import InputError, counted, located
+from splitplan.model import Calendar
+
+from ..notes import report
+from . import dates, values
+from .columns import LEAVE
+from .grids import Grid
+from .header_rows import check_no_grid
+from .settings import Settings, flag
+from .sheet import Line, Sheet
+
+Span = tuple[date, date]
+_REFUSED = re.compile(
+    r"reject|denied|declin|cancel|withdrawn|refus|^(not|nicht|no|non|n[aã]o) |abgelehnt|storniert|"
+    r"rechaz|recusad|rifiut|an+ul",
+    re.IGNORECASE,
+)
+_AT_WORK = re.compile(r"work(ing)? from home|wfh|home ?office|remote( work)?", re.IGNORECASE)
+_OTHER_DATES = re.compile(r"birth|appl|request|creat|approv|updat|modif|submit|review|expir", re.I)
+_HOLIDAYS = re.compile(r"holiday|feiertag|festiv|feriad|f[eé]ri[eé]s", re.IGNORECASE)
+#: Without a word of leave, dates that lie further apart may be those of employment.
+_LONGEST_LEAVE = timedelta(45)
+_DAY = timedelta(1)
+
+
+def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
+    """See which columns have absences. Dates that would go unused stop the reading."""
+    check_no_grid(sheet.place, sheet.headers)
+    if not sheet.has("first") and any(map(dates.looks_like_one, sheet.texts("days_off"))):
+        sheet.rename("days_off", "first")
+    if sheet.has("start") and not sheet.has("first") and _are_absences(sheet, calendar):
+        sheet.rename("start", "first")
+    elif sheet.has("start") and sheet.has("end") and _is_about_leave(sheet):
+        # An export may have an absence's dates in either of two pairs of columns.
+        for cells in (own.cells for own in sheet.lines if "first" not in own.cells):
+            cells |= {
+                new: cells[old]
+                for old, new in (("start", "first"), ("end", "last"))
+                if old in cells
+            }
+        sheet.extras |= {
+            own: "Away" for key in ("start", "end") for own in sheet.columns.get(key, ())
+        }
+    if sheet.has("end") and sheet.has("first") and not sheet.has("last"):
+        sheet.rename("end", "last")
+    sheet.drop("start", "end", *["approval"] * (not sheet.has("first")))
+    # An export of leave counts the days that each absence takes.
+    if sheet.has("first") and all(re.fullmatch(r"[\d.,]+", own) for own in sheet.texts("days_off")):
+        sheet.drop("days_off")
+    if "first" not in sheet.chosen and all(len(own) < 5 for own in sheet.texts("first")):
+        sheet.drop("first")
+    sheet.drop(*["length", "back"] * (sheet.has("last") or not sheet.has("first")))
+    _check_unused_dates(sheet, calendar)
+
+
+def _check_unused_dates(sheet: Sheet, calendar: Calendar | None) -> None:
+    """Those that lie ahead, unless their header tells of something else."""
+    for column in sheet.unused() if calendar is not None else ():
+        title, lasts = sheet.title(column), []
+        for text in () if _OTHER_DATES.search(title) else filter(None, sheet.content(column)):
+            with suppress(InputError):
+                lasts += [sheet.span(text)[1]] * (not text.isdecimal())
+        if calendar is not None and lasts and max(lasts) > calendar.start:
+            cures = [flag(own, title) for own in ("Away from", "Away to", "Available from")]
+            raise InputError(
+                f'{sheet.place}: the column "{title}" has dates after the first day, and would not '
+                f"be used. Give {', '.join(cures)} or {flag('ignore', title)}."
+            )
+
+
+def _is_about_leave(sheet: Sheet) -> bool:
+    return not sheet.has("role") and any(map(LEAVE.search, [sheet.grid.title, *sheet.headers]))
+
+
+def _are_absences(sheet: Sheet, calendar: Calendar | None) -> bool:
+    texts = [
+        Path(sheet.place).name,
+        *sheet.headers,
+        *(own for row in sheet.grid.rows[:20] for own in row[:30]),
+    ]
+    if _is_about_leave(sheet) or (sheet.has("length") and not sheet.has("role")):
+        return True
+    dated = [line for line in sheet.lines if "start" in line.cells and "end" in line.cells]
+    if not dated or calendar is None:
+        return not sheet.has("role") and bool(dated or any(map(LEAVE.search, texts)))
+    spans = []
+    for line in dated:
+        with sheet.at(line):
+            spans.append((sheet.day(line, "start"), sheet.day(line, "end")))
+    if all(last - first <= _LONGEST_LEAVE for first, last in spans) and (
+        not sheet.has("role") or any(map(LEAVE.search, texts))
+    ):
+        return True
+    if all(
+        first <= calendar.start and last - calendar.start > timedelta(365) for first, last in spans
+    ):
+        return False
+    start, end = sheet.header("start"), sheet.header("end")
+    raise InputError(
+        f'{sheet.place}: "{start}" and "{end}" could be when people are away, or when they are '
+        f"there. For absences give {flag('Away from', start)}, and else {flag('ignore', start)}."
+    )
+
+
+def absences(sheet: Sheet, line: Line, calendar: Calendar | None) -> list[Span]:
+    """Those of a row, with the times before and after somebody is available."""
+    cells, outside = line.cells, []
+    if "since" in cells and calendar and (since := sheet.day(line, "since")) > calendar.start:
+        outside.append((calendar.start, since - _DAY))
+    if "until" in cells and (until := sheet.day(line, "until")) < date.max:
+        outside.append((until + _DAY, date.max))
+    kinds = (sheet.raw(line.number, own).strip() for own in range(len(sheet.headers)))
+    if _REFUSED.search(cells.get("approval", "")) or any(map(_AT_WORK.fullmatch, kinds)):
+        return outside
+    if "first" not in cells:
+        if "last" in cells:
+            raise InputError("the absence has a last day and no first one.")
+        return outside
+    if any(dates.clock(cells.get(field, "")) for field in ("first", "last")):
+        sheet.note(line, "an absence takes whole days, so its clock time is not used.")
+    return outside + _spans(sheet, line, calendar)
+
+
+def _spans(sheet: Sheet, line: Line, calendar: Calendar | None) -> list[Span]:
+    def listed(field: str) -> list[Span]:
+        text = line.cells[field]
+        # A comma may be a part of a date, as in "March 2, 2027".
+        items = values.listed(text, ";|" if re.search(r"[A-Za-z]{3}|:", text) else ",;|")
+        with located(f'"{sheet.header(field)}"'):
+            return [*map(sheet.span, items)]
+
+    spans = listed("first")
+    if "last" in line.cells:
+        if len(lasts := listed("last")) != len(spans):
+            raise InputError("each absence of the row needs both its first and its last day.")
+        return [(first, last) for (first, _), (_, last) in zip(spans, lasts, strict=True)]
+    if len(spans) != 1 or spans[0][0] != spans[0][1]:
+        return spans
+    first = spans[0][0]
+    if "back" in line.cells:
+        return [(first, max(sheet.day(line, "back"), date.min + _DAY) - _DAY)]
+    if "length" in line.cells and calendar is not None:
+        count = ceil(values.days(line.cells["length"], values.Units(len(calendar.week), 480)))
+        days = replace(calendar, start=first, period_minutes=None).days(
+            min(count, limits.DATED_PERIODS)
+        )
+        return [(first, days[-1])] if days else []
+    if sheet.has("last") or re.search("from|start|first", sheet.header("first"), re.IGNORECASE):
+        sheet.note(line, f"the absence has no last day, so it is the one day {first}.")
+    return spans
+
+
+def with_holidays(grids: list[Grid], settings: Settings) -> Settings:
+    """Takes a sheet of holidays out of `grids`. A row has one day, or a first and a last."""
+    for grid in [own for own in grids if _HOLIDAYS.search(own.title) and not own.is_hidden]:
+        rows = [[own for own in row if dates.looks_like_one(own.strip())] for row in grid.rows]
+        if settings.calendar is None or not any(rows) or max(map(len, rows)) > 2:
+            continue
+        order = settings.date_order or dates.evident_order(own for row in rows for own in row)
+        days = [*settings.calendar.holidays]
+        for number, row in enumerate(rows, 1):
+            with located(f"{grid.place}, row {number}"):
+                ends = [day for own in row for day in dates.span(own.strip(), order)]
+                if ends and max(ends) - min(ends) > _LONGEST_LEAVE:
+                    raise InputError(
+                        f"the holidays {min(ends)} to {max(ends)} are too long for one row."
+                    )
+            days += (
+                [min(ends) + _DAY * k for k in range((max(ends) - min(ends)).days + 1)]
+                if ends
+                else []
+            )
+        grids.remove(grid)
+        report(grid.place, [counted(len(days) - len(settings.calendar.holidays), "holiday")])
+        settings = replace(settings, calendar=replace(settings.calendar, holidays=tuple(days)))
+    return settings
