@@ -177,3 +177,19 @@ def test_a_milestone_that_waits_for_a_day_is_written_on_that_day(tmp_path):
         tmp_path / "p.xml",
     )
     assert "<Start>2027-03-08T08:00:00<" in (tmp_path / "p.xml").read_text()
+
+
+def test_a_handover_is_read_again_as_work_for_either(tmp_path):
+    people = [
+        sp.Person("A", "dev", [("2027-03-04", "2027-03-12")]),
+        sp.Person("B", "dev", [("2027-03-01", "2027-03-02")]),
+    ]
+    first = sp.solve(
+        sp.Project([sp.Activity("a", [(4, {"dev": 1})])], people=people, calendar=MONDAY)
+    )
+    sp.write(first, tmp_path / "p.xml")
+    again = sp.solve(sp.read(tmp_path / "p.xml"))
+    assert [(s.person, s.dates) for s in again.schedule["a"].people] == [
+        (s.person, s.dates) for s in first.schedule["a"].people
+    ]
+    assert len(first.schedule["a"].people) == 2

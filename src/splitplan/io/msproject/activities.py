@@ -15,7 +15,7 @@ from ..constraints import Constraint, constrained
 from ..tables.lengths import Lengths
 from .document import Node
 from .remarks import Remarks
-from .resources import Resources
+from .resources import Crew, Resources
 from .tasks import Task, Tie, is_elapsed
 
 #: The resource of an assignment that has none.
@@ -102,31 +102,66 @@ class ActivityMaker:
     def _demands(
         self, task: Task, assigned: list[Node], minutes: Fraction | int
     ) -> dict[str, float]:
-        demands: dict[str, Fraction] = {}
+        demands: dict[str, Fraction] = defaultdict(Fraction)
+        #: By their units and their resources' group: those that cover a part, with their work.
+        parts: dict[tuple[Fraction, str], list[tuple[Crew, Fraction]]] = defaultdict(list)
         for node in assigned:
-            uid, units = node.integer("ResourceUID", NOBODY), node.number("Units", 1)
-            if (crew := self._resources.crews.get(uid)) is None:
-                if name := self._resources.others.get(uid):
-                    self._remarks.add("materials and costs do not limit the plan", name)
-                elif uid > 0:
+            units, crew = node.number("Units", 1), self._crew(task, node)
+            if crew is None or units < Fraction(1, 1000):
+                continue
+            if (work := node.minutes("Work")) and work < units * minutes:
+                parts[units, crew.group].append((crew, work))
+            else:
+                self._hold(task, demands, crew, units if minutes else min(units, crew.units))
+        rest: dict[Fraction, list[tuple[Crew, Fraction]]] = defaultdict(list)
+        for (units, _), own in parts.items():
+            if not self._take_turns(task, demands, own, units, minutes):
+                rest[units] += own
+        for units, own in rest.items():
+            if self._take_turns(task, demands, own, units, minutes):
+                continue
+            for crew, work in own:
+                if work < units * minutes * Fraction(9, 10):
                     self._remarks.add(
-                        "resources that are not in the file are left out, of", task.name
+                        "a resource that works on only a part of a task is held for all of it, in",
+                        task.name,
                     )
-                continue
-            if units < Fraction(1, 1000):
-                continue
-            total = demands.get(crew.name, 0) + units
-            if minutes and total > crew.units:
-                self._remarks.add(
-                    "these ask for more of a resource than there is, and get all of it", task.name
-                )
-            if (node.minutes("Work") or units * minutes) < units * minutes * Fraction(9, 10):
-                self._remarks.add(
-                    "a resource that works on only a part of a task is held for all of it, in",
-                    task.name,
-                )
-            demands[crew.name] = min(total, crew.units)
+                self._hold(task, demands, crew, units)
         return {name: float(units) for name, units in demands.items()}
+
+    def _take_turns(
+        self,
+        task: Task,
+        demands: dict[str, Fraction],
+        parts: list[tuple[Crew, Fraction]],
+        units: Fraction,
+        minutes: Fraction | int,
+    ) -> bool:
+        """If their work adds up to the whole task, once or several times, any of them will do."""
+        at_once = sum(work for _, work in parts) / (units * minutes)
+        if at_once.denominator > 1 or units > 1:
+            return False
+        if (role := self._resources.pool([crew for crew, _ in parts])) is not None:
+            self._remarks.add(
+                "resources that take turns on a task may do any part of it, in", task.name
+            )
+            demands[role] += units * at_once
+        return role is not None
+
+    def _crew(self, task: Task, assignment: Node) -> Crew | None:
+        uid = assignment.integer("ResourceUID", NOBODY)
+        if name := self._resources.others.get(uid):
+            self._remarks.add("materials and costs do not limit the plan", name)
+        elif uid > 0 and uid not in self._resources.crews:
+            self._remarks.add("resources that are not in the file are left out, of", task.name)
+        return self._resources.crews.get(uid)
+
+    def _hold(self, task: Task, demands: dict[str, Fraction], crew: Crew, units: Fraction) -> None:
+        if demands[crew.name] + units > crew.units:
+            self._remarks.add(
+                "these ask for more of a resource than there is, and get all of it", task.name
+            )
+        demands[crew.name] = min(demands[crew.name] + units, crew.units)
 
     def _progress(self, task: Task, is_elapsed: bool) -> dict[str, Any]:
         node = task.node

@@ -140,19 +140,22 @@ class _Reader:
 
     def project(self, name: str) -> Project:
         period = self._settings.period or AUTO
-        people = [own for crew in self._resources.crews.values() for own in crew.people]
         if period == AUTO:  # A first reading shows which lengths there are.
             total = sum(
                 own.modes[0].duration for own in self._activities(self._calendar, Remarks())
             )
-            minutes = self.lengths.best_period(people, total)
+            minutes = self.lengths.best_period(self._resources.people, total)
         else:
             minutes = period_minutes(period, self._calendar)
         calendar = replace(self._calendar, period_minutes=minutes)
         self.lengths = Lengths(self._calendar, minutes, is_auto=period == AUTO)
         activities = self._activities(calendar, self.remarks)
         project = Project(
-            activities, name=name, calendar=calendar, people=people, uids=self._uids()
+            activities,
+            name=name,
+            calendar=calendar,
+            people=self._resources.people,
+            uids=self._uids(),
         )
         working = {task.name: task for task in self._ties}
         if not self._is_moved and (moved := [*differing(project, working)]):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Crew(NamedTuple):
     people: list[Person]
     #: Whether its calendar has hours that the project's lacks.
     works_outside: bool
+    group: str
 
 
 class _Availability(NamedTuple):
@@ -58,6 +60,7 @@ class Resources:
         self._names: set[str] = set()
         self._assigned = {own.text("ResourceUID") for own in root.all("Assignments/Assignment")}
         self._count = 0
+        self._pools: dict[tuple[str, ...], str] = {}
         for node in root.all("Resources/Resource"):
             with located(f'resource "{node.name}"'):
                 self._add(node)
@@ -91,9 +94,23 @@ class Resources:
             people.append(
                 Person(title, name, away, habits.days_off, hours=habits.hours, max_units=float(own))
             )
-        self.crews[uid] = Crew(
-            name, units, people, self._shared_week(node) != self._times_of(node).week
-        )
+        works_outside = self._shared_week(node) != self._times_of(node).week
+        self.crews[uid] = Crew(name, units, people, works_outside, node.text("Group"))
+
+    def pool(self, crews: list[Crew]) -> str | None:
+        """A role that the people of these have from now on. None if there would be too many."""
+        key = tuple(sorted({own.name for own in crews}))
+        if len(key) < len(crews) or any(own.units != 1 for own in crews):
+            return None
+        if key not in self._pools and len(self._pools) + len(self.crews) < limits.RESOURCES // 2:
+            role = self._pools[key] = distinct(" or ".join(key), self._names)
+            for crew in crews:
+                crew.people[:] = [replace(own, role=(*own.roles, role)) for own in crew.people]
+        return self._pools.get(key)
+
+    @property
+    def people(self) -> list[Person]:
+        return [person for crew in self.crews.values() for person in crew.people]
 
     def _availability(self, node: Node) -> list[_Availability]:
         """Those that are not past."""

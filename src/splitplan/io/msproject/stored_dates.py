@@ -28,9 +28,9 @@ def differing(project: Project, tasks: Mapping[str, Task]) -> Iterator[str]:
     end = max(finishes) + 1
     there: dict[str, list[bytearray]] = {}
     for person in project.people:
-        there.setdefault(person.roles[0], []).append(
-            presence(calendar, person, min(end, limits.DATED_PERIODS))
-        )
+        present = presence(calendar, person, min(end, limits.DATED_PERIODS))
+        for role in person.roles:
+            there.setdefault(role, []).append(present)
     times: dict[str, tuple[int, int]] = {}
     for activity in (left.activities[index] for index in left._order):
         times[activity.name] = start, finish = _earliest(left, activity, times, there)

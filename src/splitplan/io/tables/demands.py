@@ -213,6 +213,8 @@ class Demands:
     def _name(self, name: str) -> str:
         """The role or the person that a name stands for, as the team spells it."""
         name = name.rstrip("? ") if not self._is_known(name) and name.strip("? ") else name
+        if name.endswith(".") and name[:-1].casefold() in self._mentions and not self._has_team:
+            name = name[:-1]
         key = name.casefold()
         bare = key.partition(" (")[0]
         if (

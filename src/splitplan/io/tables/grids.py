@@ -57,8 +57,8 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
             f"{path}: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding."
         )
         warnings.warn(message, InputWarning, stacklevel=6)
-    # Excel takes a first line such as "sep=;" for the separator.
-    text = re.sub(r"\Asep=.$", "", normalize("NFC", text), flags=re.MULTILINE)
+    # Excel takes a first line such as "sep=;" for the separator. Markdown puts ``` around a table.
+    text = re.sub(r"\Asep=.$|^```\w*$", "", normalize("NFC", text), flags=re.MULTILINE)
 
     def split(separator: str, most: int, strict: bool) -> Rows:
         reader = csv.reader(io.StringIO(text), delimiter=separator, strict=strict)

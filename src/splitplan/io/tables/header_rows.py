@@ -73,7 +73,7 @@ def headers_of(grid: Grid, top: int, kind: Kind) -> tuple[list[str], int]:
 
 
 def stated_unit(grid: Grid, top: int) -> str | None:
-    """That of the durations, if a line above the header or a note says so, as in "All times in weeks"."""
+    """That of the durations, if a title or a note says so, as in "All times in weeks"."""
     notes = [row for row in grid.rows[top:][-10:] if sum(map(bool, row)) == 1]
     topic = r"(dura|dauer|dur[eé]e|\btimes?\b|estimat|tiempo|tempo)[^\d]{0,40}?"
     for cell in (

@@ -73,6 +73,8 @@ def _is_total(
         return False
     if not labels:
         labels = [cell_text(sheet.raw(line.number, k)) for k in range(len(sheet.headers))]
+    elif [*map(plain, labels)] == ["total"] and line is sheet.lines[-1] and sheet.has("id"):
+        return True  # It may add up every column of numbers, also that of the links.
     elif "predecessors" in line.cells or not line.cells.get("resources", "0")[0].isdigit():
         return False
     for words in map(words_of, labels[:1] + labels[1:] * ("name" not in line.cells)):
