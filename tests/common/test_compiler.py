@@ -99,6 +99,10 @@ def test_without_the_compiler_every_engine_gives_the_same_schedules():
         from splitplan.lowering.traits import traits_of
         from support.projects import busy
         from support.tiny import tiny_project
+        from splitplan.solver import nearness
+
+        # In plain Python, the usual search for a least late plan would take many minutes.
+        nearness._TUNING = nearness._TUNING._replace(first_effort=2, tie_effort=2)
 
         def show(project, engine, **options):
             if ENGINES[engine].can_solve(traits_of(project)):

@@ -56,7 +56,7 @@ def test_every_field_of_the_model_is_a_feature_or_is_known_to_need_none():
         *("Resource.capacity", "Project.activities", "Project.resources"),
     }
     lowered = {"Project.calendar", "Project.people", "Person.role", "Person.max_units"}
-    lowered |= {"Activity.id", "Activity.group"}
+    lowered |= {"Activity.id", "Activity.group", "Project.uids"}
     lowered |= {f"Activity.{name}" for name in PROGRESS_FIELDS}
     assert fields == under_another_name | in_every_engine | lowered
 
