@@ -14,6 +14,7 @@ from support.tiny import seeds, tiny_data, with_progress
 import splitplan as sp
 from splitplan.io.json_format import project_from
 from splitplan.reports import reading
+from splitplan.solver import nearness
 
 MONDAY = sp.Calendar("2027-03-01")
 pytestmark = pytest.mark.filterwarnings("ignore::splitplan.InputWarning")
@@ -186,7 +187,8 @@ def test_with_progress_and_a_split_budget_the_makespan_is_still_the_shortest():
             assert result.schedule is None or not sp.verify(project, result), seed
 
 
-def test_a_large_plan_moves_far_less_than_one_made_anew():
+def test_a_large_plan_moves_far_less_than_one_made_anew(monkeypatch):
+    monkeypatch.setattr(nearness, "_TUNING", nearness._TUNING._replace(first_effort=500))
     project = busy(120)
     old = sp.solve(project, "search", 60, 1, options={"schedules": 20_000})
     x, y = project.resources

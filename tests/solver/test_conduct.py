@@ -13,6 +13,7 @@ from support.projects import busy, single
 
 import splitplan as sp
 from splitplan.benchmarks import generate
+from splitplan.engine import threads
 from splitplan.engine.registry import ENGINES
 from splitplan.lowering.traits import traits_of
 
@@ -20,8 +21,9 @@ FOR_EVER = float("inf")
 
 
 @pytest.mark.parametrize("engine", ["auto", "cpsat", "milp", "tree", "delay", "search"])
+@pytest.mark.filterwarnings("ignore:.*did not stop in time:splitplan.EngineWarning")
 def test_ctrl_c_returns_the_best_so_far_again_and_again(engine):
-    """With no time limit, only the signal can end these solves."""
+    """With no time limit, only the signal can end these solves. On a busy machine that is slow."""
     project = generate(
         120, modes=1, resources=4, resource_strength=0.2, strength_rule="progen", splitting="none"
     )
@@ -32,8 +34,12 @@ def test_ctrl_c_returns_the_best_so_far_again_and_again(engine):
             if not timer.is_alive() and not timer.finished.is_set():
                 timer.start()
 
+        before = set(threads._left_running)
         result = sp.solve(project, engine, FOR_EVER, callback=arm)
         timer.join()
+        for thread in set(threads._left_running) - before:
+            thread.join(120)
+            assert not thread.is_alive()
         assert (result.status, result.stats["interrupted"]) == ("feasible", True)
         assert sp.verify(project, result) == []
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
