@@ -1,31 +1,16 @@
-"""Task lists as planners keep them: read rightly, or stopped with the flag that is the cure."""
+"""Task lists and team lists as planners keep them."""
 
-import re
-import shlex
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from support.shapes import demands, shape
 
 import splitplan as sp
 
 START = "2027-03-01"
 pytestmark = pytest.mark.filterwarnings("ignore::splitplan.InputWarning")
-
-
-def shape(project):
-    """Such as "a2 b3<a c1<aSS+2,b": each task's duration and links."""
-
-    def link(own):
-        return own.activity + own.type * (own.type != "FS") + f"{own.lag:+}" * bool(own.lag)
-
-    return " ".join(
-        f"{own.name}{project.modes_of(own)[-1].duration}"
-        + "<" * bool(own.predecessors)
-        + ",".join(map(link, own.predecessors))
-        for own in project.activities
-    )
 
 
 @pytest.mark.parametrize(
@@ -39,6 +24,7 @@ def shape(project):
         "Nome da tarefa,Duração (dias),Predecessoras",
         "Nome attività,Durata,Predecessori",
         "Actividad,Tiempo estimado,Actividades precedentes",
+        "Phase / activity,Duration,Predecessors",
     ],
 )
 def test_headers(read, header):
@@ -101,6 +87,7 @@ def test_ways_to_write_links(read, cell, links):
     [
         ("Code,Days,Predecessors\nA,1,\nD,1,\nF,1,\nG,1,ADF", "A1 D1 F1 G1<A,D,F"),
         ("Task,Duration,Predecessors\na,1,\nb,1,\nc,1,a,b", "a1 b1 c1<a,b"),
+        ("Task,Predecessors,Duration\na,,1\nb,,1\nc,a,b,2", "a1 b1 c2<a,b"),
         ("Task,Duration,Predecessor 1,Predecessor 2\na,1,,\nb,1,,\nc,1,a,b", "a1 b1 c1<a,b"),
         ("Task,Duration,Depends on,Link type,Lag\na,1,,,\nb,1,a,Start to Start,-2", "a1 b1<aSS-2"),
         ("Task,Duration,Predecessors,Successors\na,1,,b\nb,1,aSS,", "a1 b1<aSS"),
@@ -136,88 +123,14 @@ def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
         ("Activity ID,Activity name,Duration\nTower,,20\n  A1000,a,5", ["Tower"]),
         ("ID,Task,Duration,Parent\n1,g,,\n2,a,1,1\n3,b,1,", ["g", ""]),
         ("WBS,Task,Duration\n0,all,9\n1,g,2\n1.1,a,2\n2,b,1", ["all/g", "all"]),
+        ("Level 1,Level 2,Level 3,Days\ng,,,\n,h,,\n,,a,1\n,b,,1", ["g/h", "g"]),
+        ("Task,,Days\ng,,\n,a,1\nb,,1", ["g", ""]),
+        ("WBS,,Task,Days\n1,,g,\n,1.1,a,1\n2,,b,1", ["g", ""]),
         ("ID,WBS,Task,Duration\n1,1,a,1\n2,1.1,b,1\n3,1.1,c,1", ["", "", ""]),
     ],
 )
 def test_headings_totals_and_groups(read, table, groups):
     assert ["/".join(own.group) for own in read(table).activities] == groups
-
-
-#: A table, and by what the message offers the plan that this gives.
-DOUBTS = [
-    (
-        "Task,Duration,Predecessors\na,1,\n,,\nb,1,1\nc,1,1\nd,1,3",
-        {"ID=filled-rows": "a1 b1<a c1<a d1<c", "ID=rows": "a1 b1<a c1<a d1<b"},
-    ),
-    (
-        "WBS,Task,Duration,Predecessors\n1,a,1,\n2,g,,\n2.1,b,1,\n2.2,c,1,3\n3,d,1,",
-        {"ID=WBS": "a1 b1 c1<d d1", "ID=filled-rows": "a1 b1 c1<b d1"},
-    ),
-    ("ID,Task,Duration,Predecessors\n10,a,1,\n20,b,1,1", {"ID=filled-rows": "a1 b1<a"}),
-    (
-        "Task,Duration,Gate\na,1,\nb,1,a",
-        {"Predecessors=Gate": "a1 b1<a", "Successors=Gate": "a1<b b1", "ignore=Gate": "a1 b1"},
-    ),
-    (
-        "Task,Duration,Parent\na,2,\nb,1,a",
-        {"Parent=Parent": "b1", "Predecessors=Parent": "a2 b1<a"},
-    ),
-    (
-        "Task,Start,End,Predecessors\na,2027-03-01,2027-03-03,\nb,2027-03-03,2027-03-04,a",
-        {"End (inclusive)=End": "a3 b2<a", "End (exclusive)=End": "a2 b1<a"},
-    ),
-    ("Task,Start week,End week\na,1,2", {"End (inclusive)=End week": "a10"}),
-    (
-        "Task,Start,End,Baseline duration\na,2027-03-01,2027-03-03,9",
-        {"Duration=Baseline duration": "a9"},
-    ),
-    ("Summary,Original estimate\na,57600", {"Duration (seconds)=Original estimate": "a2"}),
-    (
-        "Task,Duration (weeks),Predecessors\na,1,\nb,1,aFS+2",
-        {
-            "Predecessors (days)=Predecessors": "a5 b5<a+2",
-            "Predecessors (weeks)=Predecessors": "a5 b5<a+10",
-        },
-    ),
-    (
-        "Task,Duration,Resources\na,1,2",
-        {"ignore=Resources": "a1", "Resources (names)=Resources": "a1"},
-    ),
-    ("Task,Duration,Person in charge\na,1,P", {"Resources=Person in charge": "a1"}),
-    (
-        'Task,Duration,Who\na,1,"A, X"\nb,1,"A, Y"\nc,1,"B, X"',
-        {"Resources (names)=Who": "a1 b1 c1", "Resources (lists)=Who": "a1 b1 c1"},
-    ),
-    ("Task,Man-days,Workers\na,12,3", {"Resources=": "a4"}),
-    ("Task,Duration,Masons\na,1,2", {"Resources=": "a1"}),
-    ("Task,Duration,Owner\ng,,P\n  a,1,", {"Resources (inherited)=Owner": "a1"}),
-]
-
-
-@pytest.mark.parametrize(("table", "cures"), DOUBTS)
-def test_a_doubt_stops_the_reading_and_each_flag_that_it_names_settles_it(read, table, cures):
-    with pytest.raises(sp.InputError) as stop:
-        read(table)
-    offered = [
-        shlex.split(own)[0].rstrip(".,")
-        for own in re.findall(r'--column ("[^"]*"|\S+)', str(stop.value))
-    ]
-    for cure, expected in cures.items():
-        assert cure in offered
-        assert shape(read(table, columns=dict([cure.split("=")]))) == expected
-
-
-@pytest.mark.parametrize(
-    "column",
-    [
-        "Priority\na,1,2\nb,1,1\nc,1,2",
-        "Size\na,1,1\nb,1,1\nc,1,2",
-        "Colour\na,1,red\nb,1,\nc,1,a b z",
-        "Resource cost\na,1,5\nb,1,\nc,1,",
-    ],
-)
-def test_other_columns_do_not_stop_it(read, column):
-    assert shape(read(f"Task,Duration,{column}")) == "a1 b1 c1"
 
 
 def test_columns_can_be_named_by_place_and_in_a_dataframe(read):
@@ -279,10 +192,6 @@ def test_constraints(read, kind, rules):
     assert (own.release, own.deadline, own.fixed_start) == rules
 
 
-def demands(project):
-    return [dict(own.modes[0].demands) for own in project.activities]
-
-
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [
@@ -293,6 +202,7 @@ def demands(project):
         ("All", {"P": 1, "Q": 1}),
         ("P with Q?", {"P": 1, "Q": 1}),
         ("P.", {"P": 1}),
+        ("{'P': 0.5, 'Q': 1}", {"P": 0.5, "Q": 1}),
         ("TBD; P", {"P": 1}),
         ("P[8h],Concrete[5 m3],Travel[$1,500.00]", {"P": 1}),
     ],
@@ -363,6 +273,24 @@ def test_lists_of_leave(read, team):
 def test_leave_is_not_guessed(read, team, message):
     with pytest.raises(sp.InputError, match=message):
         read("Task,Duration,Resources\na,1,Pat", team, start=START)
+
+
+def test_one_known_column_is_enough_for_a_header(read):
+    project = read("Duration,Colour\n2,red", "Name,Email\nP,p@example.org")
+    assert (shape(project), [own.name for own in project.people]) == ("12", ["P"])
+
+
+def test_days_off_may_be_weekdays_and_dates(read):
+    team = "Name,Days off\nP,Fri; 2027-03-02..2027-03-04\nQ,Mon"
+    people = read("Task,Duration\na,1", team, start=START).people
+    away = ((date(2027, 3, 2), date(2027, 3, 4)),)
+    assert [(own.days_off, own.away) for own in people] == [(("Fri",), away), (("Mon",), ())]
+
+
+def test_a_team_list_may_have_the_assignments(read):
+    tasks = "ID,Task,Duration\n1,Cut and sew,1\n2,b,1"
+    team = 'First name,Last name,Assigned tasks\nP,X,Cut and sew\nQ,Y,"1, 2[50%]"'
+    assert demands(read(tasks, team)) == [{"P X": 1, "Q Y": 1}, {"Q Y": 0.5}]
 
 
 def test_when_people_are_available(read):

@@ -153,14 +153,15 @@ def _in_file(
     if people is None and calendar == project.calendar:
         return project
     asked = {own.casefold() for own in demanded_names(project)}
-    listed = project.people if people is None else tuple(people(asked).people)
+    listed = (
+        project.people if people is None else tuple(people.beside_a_project(calendar, asked).people)
+    )
     with located(str(path)):
         return _with_team(project, listed, calendar)
 
 
 def _team(team: "TeamLike | None", settings: "Settings") -> "Team | None":
     from .tables import columns, reader
-    from .tables.team import Roster
 
     if team is None:
         return None
@@ -178,7 +179,7 @@ def _team(team: "TeamLike | None", settings: "Settings") -> "Team | None":
         grid = frame_grid(team, columns.TEAM, settings)
         return reader.team_in(grid.place, [grid], settings)
     people = Project([], people=items(team, "team"), calendar=settings.calendar).people
-    return lambda asked: Roster(people)
+    return reader.Team(people=people)
 
 
 def _with_team(project: Project, people: tuple[Person, ...], calendar: Calendar | None) -> Project:

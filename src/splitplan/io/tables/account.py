@@ -13,7 +13,7 @@ from .words import plain
 def _columns(sheet: Sheet) -> str:
     named = dict.fromkeys(range(len(sheet.headers)), "")
     for field, columns in sheet.columns.items():
-        label, remark = sheet.kind.fields[field].label, sheet.remark(field)
+        label, remark = sheet.kind.fields[field].label, ", ".join(sheet.remarks(field))
         named |= dict.fromkeys(columns, label + f" ({remark})" * bool(remark))
     return "columns: " + ", ".join(
         label
@@ -28,12 +28,13 @@ def report_tasks(outline: Outline, reading: Reading, project: Project, by_dates:
     sheet = outline.sheet
     groups = sum(bool(task.children) for task in outline.tasks)
     lines = [contents(project) + f", {counted(groups, 'group')}" * bool(groups), _columns(sheet)]
+    lines += sheet.mends
     if sheet.has("likely"):
         lines.append("durations: (optimistic + 4 x most likely + pessimistic) / 6")
     if sheet.unit not in (None, "day"):
         lines.append(f"durations: plain numbers are {sheet.unit}s")
     if by_dates:
-        last = "without" if sheet.remark("end") == "exclusive" else "with"
+        last = "without" if "exclusive" in sheet.remarks("end") else "with"
         lines.append(f"durations: the working time from start to end, {last} the last day")
     has_numbers = any(own[:1].isdigit() for own in sheet.texts("predecessors", "successors"))
     if has_numbers and reading.numbering in MEANINGS:

@@ -15,6 +15,8 @@ _LINK_TYPE = Field(
     "",
     re.compile(r"^(pr_)?(fs|ss|ff|sf)\b|^(finish|start|end)\W*(to\W*)?(start|finish|end)", re.I),
 )
+#: PERT's three.
+ESTIMATES = ("optimistic", "likely", "pessimistic")
 _LAG = Field("Lag", "lag lags leadlag laglead laghrcnt desfase", "loose length")
 
 TASKS = Kind(
@@ -44,7 +46,8 @@ TASKS = Kind(
             "nomdelatache aufgabe vorgang vorgangsname tarefa atividade attivita / name nombre nom "
             "title nome / description taskdescription activitydescription summary item "
             "/ activities tareas actividades tarefas atividades taches activite descripcion "
-            "descricao descrizione beschreibung bezeichnung titulo job workitem workpackage desc",
+            "descricao descrizione beschreibung bezeichnung titulo job workitem workpackage desc "
+            "/ level1 nivel1 niveau1 livello1 ebene1",
             "loose",
         ),
         "subtask": Field("Subtask", "subtask subtasks subactivity subtarea subtarefa"),
@@ -138,7 +141,7 @@ TASKS = Kind(
             "/ assigned owners person responsable responsables responsavel responsaveis "
             "responsabile verantwortlich asignadoa atribuidoa assegnatoa teammember teammembers "
             "personresponsible responsibleperson resourceinitials crew trade zustandig "
-            "bearbeiter encargado",
+            "bearbeiter encargado crewtype workertype",
             "loose slips list",
         ),
         "crew": Field(
@@ -240,7 +243,7 @@ TEAM = Kind(
         "role": Field(
             "Role",
             "role roles rol rolle / skill position function job jobtitle group / skills "
-            "/ trade funcao cargo ruolo puesto fonction",
+            "/ trade funcao cargo ruolo puesto fonction crew crewtype workertype",
         ),
         "type": Field(
             "Resource type",
@@ -248,6 +251,7 @@ TEAM = Kind(
             "",
             re.compile(r"^(materi[ae]l|cost|custo|kosten|co[uû]t)", re.I),
         ),
+        "tasks": Field("Assigned tasks", "assignedtasks tasksassigned", "list"),
         "count": Field(
             "Count", "count headcount capacity quantity / qty cantidad quantidade quantita anzahl"
         ),

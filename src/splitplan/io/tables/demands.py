@@ -216,13 +216,6 @@ class Demands:
         if name.endswith(".") and name[:-1].casefold() in self._mentions and not self._has_team:
             name = name[:-1]
         key = name.casefold()
-        bare = key.partition(" (")[0]
-        if (
-            not self._has_team
-            and len(self._mentions) > 1
-            and (bare in ("team", "both") or (bare != key and bare in self._mentions))
-        ):
-            self.remarks["these are taken for people of their own, beside the others"][name] = None
         if key not in self._roles and self._roster.is_open and not self._is_near_listed(name):
             self._add(self._roster.newcomer(name))
             if self._has_team:

@@ -1,5 +1,7 @@
 """A row's duration: as it is given, or from three estimates, or from its start and its end."""
 
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -8,14 +10,17 @@ from fractions import Fraction
 from splitplan.common.errors import InputError, located
 from splitplan.model import Calendar
 from splitplan.model.calendar import PLAIN_CALENDAR
+from splitplan.model.weekdays import WEEKDAYS
 
 from . import dates, values
+from .columns import ESTIMATES
 from .lengths import Lengths
 from .settings import flag
 from .sheet import Line, Sheet
+from .words import plain, unit_of
 
-_ESTIMATES = ("optimistic", "likely", "pessimistic")
-_INCLUSIVE, _EXCLUSIVE = "inclusive", "exclusive"
+_INCLUSIVE, _EXCLUSIVE = _ENDS = "inclusive", "exclusive"
+_OF_WORKING_DAYS = re.compile("work|business|uteis|habiles|laborables|lavorativi|ouvr|arbeits")
 
 
 class Durations:
@@ -23,6 +28,8 @@ class Durations:
 
     def __init__(self, sheet: Sheet, lengths: Lengths, calendar: Calendar | None) -> None:
         self._sheet, self._lengths, self._calendar = sheet, lengths, calendar or PLAIN_CALENDAR
+        #: Whether an end is worked or not, if the user has said so.
+        self._end = next((own for own in sheet.remarks("end") if own in _ENDS), None)
         #: The rows whose duration has come from their dates.
         self.dated: dict[int, Line] = {}
 
@@ -30,12 +37,12 @@ class Durations:
         """That of a column's plain numbers, if its header or the user gives one."""
         sheet = self._sheet
         with located(f'"{sheet.header(field)}"'):
-            own = values.unit_in(sheet.remark(field)) or values.unit_in(sheet.header(field))
-        return own or (sheet.unit if field in ("duration", "remaining", *_ESTIMATES) else None)
+            own = sheet.stated_unit(field) or values.unit_in(sheet.header(field))
+        return own or (sheet.unit if field in ("duration", "remaining", *ESTIMATES) else None)
 
     def length(self, line: Line, field: str) -> Fraction:
         text = self._sheet.text(line, field)
-        unit = line.cells.get("unit") if field in ("duration", "work", *_ESTIMATES) else None
+        unit = line.cells.get("unit") if field in ("duration", "work", *ESTIMATES) else None
         unit = unit or self.unit(field) or "day"
         with located(f'"{self._sheet.header(field)}"'):
             return self._lengths.days(text, unit, line.number)
@@ -56,7 +63,7 @@ class Durations:
         if "duration" in cells:
             return self.length(line, "duration"), cells["duration"]
         if "likely" in cells:
-            return self._expected(line), ", ".join(cells[own] for own in _ESTIMATES if own in cells)
+            return self._expected(line), ", ".join(cells[own] for own in ESTIMATES if own in cells)
         if "start" in cells and "end" in cells and "work" not in cells:
             self.dated[line.number] = line
             return self._between(line), f"{cells['start']} to {cells['end']}"
@@ -66,15 +73,15 @@ class Durations:
         """PERT's mean."""
         if line.cells.keys().isdisjoint(["optimistic", "pessimistic"]):
             return self.length(line, "likely")
-        for field in {*_ESTIMATES} - line.cells.keys():
+        for field in {*ESTIMATES} - line.cells.keys():
             raise InputError(f'"{self._sheet.header(field)}" is empty. Give all three estimates.')
-        low, likely, high = (self.length(line, own) for own in _ESTIMATES)
+        low, likely, high = (self.length(line, own) for own in ESTIMATES)
         return (low + 4 * likely + high) / 6
 
     def _between(self, line: Line) -> Fraction:
-        sheet, remark = self._sheet, self._sheet.remark("end")
+        sheet, remark = self._sheet, self._end
         if all(values.is_length(sheet.text(line, own)) for own in ("start", "end")):
-            if remark not in (_INCLUSIVE, _EXCLUSIVE):
+            if remark is None:
                 raise InputError(f"the end is a number, which may be worked or not. {self._cure()}")
             days = self.length(line, "end") - self.length(line, "start")
             days += self.one("end") * (remark == _INCLUSIVE)
@@ -92,7 +99,7 @@ class Durations:
         if days <= 0 and not is_point:
             raise InputError(
                 f"there is no working time from {line.cells['start']} to {line.cells['end']}. If "
-                "people work then, give --start with --week or --hours."
+                "people work then, give --start with --week Mon-Sun, or with their --hours."
             )
         return days
 
@@ -113,29 +120,53 @@ class Durations:
             if before.number in self.dated and after.number in self.dated
             if not values.is_length(before.cells["end"]) and not dates.clock(before.cells["end"])
         ]
-        if not sheet.remark("end") and gaps.count(timedelta()) > len(gaps) / 2:
+        if not sheet.remarks("end") and gaps.count(timedelta()) > len(gaps) / 2:
             raise InputError(
                 f"{sheet.place}: tasks start on the day on which their predecessors end, so that "
                 f"day may be worked or not. {self._cure()}"
             )
 
-    def note_week(self) -> None:
-        """Say so if the durations count the weekends that lie between their rows' dates."""
-        sheet, verdicts = self._sheet, []
-        for line in sheet.lines[:200] if len(self._calendar.week) < 7 else ():
+    def check_week(self, keeps_starts: bool) -> None:
+        """See whether the durations count the weekends that lie between their rows' dates.
+
+        If tasks start or end on weekends, the list was made for a longer week. Its durations are
+        then days of work in any week, unless its dates are to be kept. Otherwise nobody works on
+        weekends, and they may be calendar days.
+        """
+        sheet, week, header = self._sheet, self._calendar.week, self._sheet.header("duration")
+        is_stated = sheet.remarks("duration") or _OF_WORKING_DAYS.search(plain(header))
+        if len(week) == 7 or is_stated or self.unit("duration") not in (None, "day"):
+            return
+        spans = [*self._stated_spans()]
+        # The end may be the last day or the one after. Only a long task has to cross a weekend.
+        counts = [(days, (last - first).days) for first, last, days in spans]
+        verdicts = [
+            days - apart in (0, 1)
+            for days, apart in counts
+            if days > len(week) or apart > len(week)
+        ]
+        if sum(verdicts) <= max(1, 0.8 * len(verdicts)):
+            return
+        message = (
+            f"{sheet.place}: by the dates beside them, the durations count weekends too. Give "
+            f"--week Mon-Sun if people work then. Otherwise give "
+            f"{flag('Duration (calendar days)', header)} to take the weekends out, or "
+            f"{flag('Duration (working days)', header)} to keep the numbers."
+        )
+        days_off = sum(WEEKDAYS[day.weekday()] not in week for own in spans for day in own[:2])
+        if keeps_starts or not days_off:
+            raise InputError(message)
+        sheet.notes.append(f"{message} They are kept here.")
+
+    def _stated_spans(self) -> Iterator[tuple[date, date, Fraction]]:
+        """Of the first rows with a start, an end and a duration in days: those three."""
+        sheet = self._sheet
+        for line in sheet.lines[:200]:
             with suppress(InputError, KeyError):
-                days = (sheet.day(line, "end") - sheet.day(line, "start")).days + 1
-                if days > 5 and line.cells["duration"].isdecimal() and self.one("duration") == 1:
-                    verdicts.append(days - int(line.cells["duration"]) in (0, 1))
-        if sum(verdicts) > max(1, 0.8 * len(verdicts)):
-            sheet.notes.append(
-                f"{sheet.place}: by the dates beside them, the durations count weekends too, but "
-                "they are read as working days. Give --week Mon-Sun if people work then, and else "
-                f"{flag('Duration (calendar days)', sheet.header('duration'))}."
-            )
+                (days, unit), *rest = values.terms(line.cells["duration"], "day")
+                if unit_of(unit) == "day" and not rest and "unit" not in line.cells:
+                    yield sheet.day(line, "start"), sheet.day(line, "end"), days
 
     def _cure(self) -> str:
-        worked, free = (
-            flag(f"End ({own})", self._sheet.header("end")) for own in (_INCLUSIVE, _EXCLUSIVE)
-        )
+        worked, free = (flag(f"End ({own})", self._sheet.header("end")) for own in _ENDS)
         return f"Give {worked} if it is, or {free}."

@@ -34,12 +34,25 @@ def top_of(grid: Grid, kind: Kind, settings: Settings) -> int:
         return header.top + 1
     if any(places.keys() >= {*own} for own in kind.needed):
         return 0
+    # As in "Name, Email": with no better row anywhere, one known column is enough for the first.
+    exact = {field for field, rank in header.ranks.items() if rank in (0, 1)}
+    if header.top == first and any(exact >= {*own} for own in kind.needed):
+        return first + 1
     top = header.top if len(header.ranks) > 2 else first
     cells = [own.strip()[:30] for row in grid.rows[top:][:1] for own in row]
     if kind is TEAM:
         check_no_grid(grid.place, cells)
     label = kind.fields[next(iter(kind.needed[0]))].label
     seen = f" (row {top + 1} has {listing(filter(None, cells), 12)})" * any(cells)
+    if kind is TASKS and len(header.ranks) > 1 and top == header.top:
+        lacking = [
+            flag(own, "HEADER") for own in ("Start", "End") if own.lower() not in header.ranks
+        ]
+        raise InputError(
+            f"{grid.place}: no column says how long the tasks take{seen}. Name one with "
+            f"{flag(label, 'HEADER')}; or for lengths from dates, give {' and '.join(lacking)}. If "
+            f'there is none, add a column "{label}".'
+        )
     raise InputError(
         f'{grid.place}: no header row with a column "{label}" was found{seen}. The columns are: '
         f"{kind.example}. Name yours with {flag(label, 'HEADER')}; or if there is no header, each "
@@ -61,7 +74,9 @@ def headers_of(grid: Grid, top: int, kind: Kind) -> tuple[list[str], int]:
     own, below = own + [""] * (len(below) - len(own)), below + [""] * (len(own) - len(below))
     added = [new for old, new in zip(own, below, strict=True) if new and new != old.strip()]
     fields = [kind.field_of(new) for new in added]
-    are_units = all(unit_of(plain(new).removeprefix("in")) for new in added)
+    are_units = all(unit_of(plain(new).removeprefix("in")) for new in added) and not any(
+        new in added and _names_tasks(old) for old, new in zip(own, below, strict=True)
+    )
     are_parts = len(added) > 1 and all(fields) and below[0] in ("", own[0].strip())
     if kind is not TASKS or not added or not (are_units or are_parts):
         return grid.rows[top - 1], top
@@ -70,6 +85,12 @@ def headers_of(grid: Grid, top: int, kind: Kind) -> tuple[list[str], int]:
         for old, new in zip(own, below, strict=True)
     ]
     return joined, top + 1
+
+
+def _names_tasks(header: str) -> bool:
+    """What stands under it is no unit, even if it is "Day" or "H"."""
+    match = TASKS.field_of(header)
+    return match is not None and match.field in ("id", "name", "outline")
 
 
 def stated_unit(grid: Grid, top: int) -> str | None:

@@ -103,6 +103,10 @@ class Kind:
         words = words_of(bare)
         if len(words) > _MOST_WORDS:
             return None
+        # Such as "Phase / activity".
+        names = [self._index.get(plain(own)) for own in bare.split("/") if "/" in bare]
+        if {own.field for own in names if own} == {"name"}:
+            return Match("name", 3.5)
         found = [*self._qualified(words)] or [*self._slips(words)]
         # In "Predecessor task", it is the task that qualifies.
         return min(found, key=lambda own: (own.field in ("id", "name"), own.rank), default=None)

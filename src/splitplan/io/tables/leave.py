@@ -36,8 +36,8 @@ _DAY = timedelta(1)
 def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
     """See which columns have absences. Dates that would go unused stop the reading."""
     check_no_grid(sheet.place, sheet.headers)
-    if not sheet.has("first") and any(map(dates.looks_like_one, sheet.texts("days_off"))):
-        sheet.rename("days_off", "first")
+    if not sheet.has("first"):
+        _part_days_off(sheet)
     if sheet.has("start") and not sheet.has("first") and _are_absences(sheet, calendar):
         sheet.rename("start", "first")
     elif sheet.has("start") and sheet.has("end") and _is_about_leave(sheet):
@@ -61,6 +61,31 @@ def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
         sheet.drop("first")
     sheet.drop(*["length", "back"] * (sheet.has("last") or not sheet.has("first")))
     _check_unused_dates(sheet, calendar)
+
+
+def _part_days_off(sheet: Sheet) -> None:
+    """A column Days off may have dates as well as weekdays, or in place of them."""
+    if not any(re.search(r"\d", own) for own in sheet.texts("days_off")):
+        return
+    parts = {}
+    for line in (own for own in sheet.lines if "days_off" in own.cells):
+        text = line.cells["days_off"]
+        items = (
+            [text]
+            if re.search(r"[A-Za-z], ?\w+ \d|\d, ?\d{4}(?![-./])", text)
+            else values.listed(text)
+        )
+        weekdays = [own for own in items if not re.search(r"\d", own)]
+        parts[line.number] = weekdays, [own for own in items if own not in weekdays]
+    if not any(dates.looks_like_one(own) for _, days in parts.values() for own in days):
+        return
+    sheet.columns["first"] = sheet.columns["days_off"]
+    for line in (own for own in sheet.lines if own.number in parts):
+        del line.cells["days_off"]
+        for field, items in zip(("days_off", "first"), parts[line.number], strict=True):
+            line.cells.update({field: "; ".join(items)} if items else {})
+    if not sheet.has("days_off"):
+        del sheet.columns["days_off"]
 
 
 def _check_unused_dates(sheet: Sheet, calendar: Calendar | None) -> None:

@@ -28,7 +28,12 @@ _OF_TRADES = re.compile(
     r"(mason|engineer|developer|carpenter|electrician|plumber|technician|analyst|designer|tester|"
     r"operator|welder|painter|fitter|helper|programmer|crane|machine|people|person)s?(required|needed)?$"
 )
+_OF_EQUIPMENT = re.compile(
+    r"^(required|assigned)?(equipments?|machines?|machinery|equipamentos?|maquinas?|maquinaria|"
+    r"macchin[ae]|attrezzatur[ae]|maschinen?|gerate?)(type|name|id|required|needed|used)?$"
+)
 _OF_LENGTHS = re.compile(r"dura[tczç]|duree|dauer|days$|weeks$|hours$|estimat|effort")
+_OF_OTHER_LENGTHS = re.compile("slack|float|lag|late|early|left|actual|overdue|varia")
 #: Such a header tells of something else, whatever other words it has.
 _HARMLESS = re.compile(
     r"cost|cust|rate|price|budget|date|note|comment|descr|mail|web|url|slack|float|hours|status|"
@@ -52,40 +57,52 @@ def check_leftovers(
         for link in own.predecessors
     }
     has_people = any(own.work or any(m.demands for m in own.modes) for own in activities)
+    has_resources = has_people or "resources" in sheet.columns
     trades = []
     for column in sheet.unused():
         title, word = sheet.title(column), plain(sheet.headers[column])
         cells = {
-            task: cell_text(sheet.raw(task.lines[0].number, column)) for task in outline.working
+            task: text
+            for task in outline.working
+            if (text := cell_text(sheet.raw(task.lines[0].number, column))).strip("0. ")
         }
-        cells = {task: text for task, text in cells.items() if text.strip("0. ")}
-        if (
-            by_dates
-            and _OF_LENGTHS.search(word)
-            and not re.search("slack|float|lag|late|early|left|actual|overdue|varia", word)
-            and cells
-            and all(own[0].isdigit() for own in cells.values())
-        ):
-            raise _stop(sheet, title, "durations", flag("Duration", title))
-        if not cells or _HARMLESS.search(word):
+        if not (texts := [*cells.values()]):
             continue
-        if "predecessors" not in sheet.chosen and _has_links(outline, reading, cells, word, linked):
+        if by_dates and _has_lengths(word, texts):
+            raise _stop(sheet, title, "durations", flag("Duration", title))
+        if not sheet.is_settled("predecessors") and _has_links(
+            outline, reading, cells, word, linked
+        ):
             cure = f"{flag('Predecessors', title)}, {flag('Successors', title)}"
             if sheet.has("predecessors"):
                 cure = f"{flag('Predecessors', title)} (and again for any other column of links)"
             raise _stop(sheet, title, "links", cure)
-        if "resources" not in sheet.chosen and not has_people and "resources" not in sheet.columns:
-            texts = [*cells.values()]
-            if all(re.fullmatch(r"\d{1,3}(\.0)?", text) for text in texts):
-                trades += [title] * bool(_OF_PEOPLE.search(word) or _OF_TRADES.search(word))
-            elif _names_people(word, texts, team):
-                raise _stop(sheet, title, "resources", flag("Resources", title))
+        if sheet.is_settled("resources") or _HARMLESS.search(re.sub("(type|group)$", "", word)):
+            continue
+        if not has_resources and all(re.fullmatch(r"\d{1,3}(\.0)?", own) for own in texts):
+            is_of_people = _OF_PEOPLE.search(word) or _OF_TRADES.search(word)
+            trades += [title] if is_of_people and not _HARMLESS.search(word) else []
+        elif _has_equipment(word, texts) or (
+            not has_resources and _names_people(word, texts, team)
+        ):
+            more = " (and again for any other column of resources)" * sheet.has("resources")
+            raise _stop(sheet, title, "resources", flag("Resources", title) + more)
     if trades:
         raise InputError(
             f"{sheet.place}: {listing(trades)} could be how many of a role each task needs, but no "
             "team list has such a role. Give one with --team, with the columns Role and Count. To "
             f"plan with no limit on people, give {flag('Resources')}"
         )
+
+
+def _has_lengths(word: str, cells: list[str]) -> bool:
+    is_titled = _OF_LENGTHS.search(word) and not _OF_OTHER_LENGTHS.search(word)
+    return bool(is_titled) and all(own[0].isdigit() for own in cells)
+
+
+def _has_equipment(word: str, cells: list[str]) -> bool:
+    """Unlike an owner beside those who do the work, it is never there just to be informed."""
+    return bool(_OF_EQUIPMENT.search(word)) and _are_words(cells)
 
 
 def _stop(sheet: Sheet, title: str, what: str, cure: str) -> InputError:
@@ -107,7 +124,9 @@ def _has_links(
     `linked` has the plan's pairs, each with whether it has a lag or another type than FS.
     """
     is_titled = bool(_OF_LINKS.search(word))
-    if linked and not is_titled:
+    # "Previous phase" may name tasks, but "Number of predecessors" only seems to.
+    is_harmless = _HARMLESS.search(word) and not (is_titled and _are_words([*cells.values()]))
+    if is_harmless or (linked and not is_titled):
         return False
     found: dict[Task, list[Found]] = {}
     for count, (task, text) in enumerate(cells.items()):
@@ -143,8 +162,22 @@ def _has_links(
 def _names_people(word: str, cells: list[str], team: Collection[str]) -> bool:
     firsts = (own for text in cells for own in values.listed(text)[:1])
     known = sum(values.demand(own)[0].casefold() in team for own in firsts)
-    is_text = not any(re.fullmatch(r"[\W\d]+|yes|no|true|false", text.lower()) for text in cells)
-    return known > len(cells) / 2 or (is_text and bool(_OF_PEOPLE.search(word)))
+    known *= not _HARMLESS.search(word)
+    return known > len(cells) / 2 or (_are_words(cells) and bool(_OF_PEOPLE.search(word)))
+
+
+def _are_words(cells: list[str]) -> bool:
+    return not any(re.fullmatch(r"[\W\d]+|yes|no|true|false", text.lower()) for text in cells)
+
+
+def _most_like_names(sheet: Sheet) -> str | None:
+    """The unused column with the most different words, if it has some for most rows."""
+
+    def variety(column: int) -> int:
+        return len({own for own in sheet.content(column) if any(map(str.isalpha, own))})
+
+    best = max(sheet.unused(), key=variety)
+    return sheet.title(best) if 2 * variety(best) > len(sheet.lines) else None
 
 
 def note_leftovers(sheet: Sheet) -> None:
@@ -159,8 +192,9 @@ def note_leftovers(sheet: Sheet) -> None:
             if sheet.kind.field_of(name) is None
             and (hint := suggest(name, missing, 0.8)).endswith("?")
         ]
-        if sheet.kind is TASKS and sheet.columns.keys().isdisjoint(["id", "name", "outline"]):
-            hints.append(f"To name the tasks, give {flag('Task', unused[0])}.")
+        is_unnamed = sheet.kind is TASKS and sheet.columns.keys().isdisjoint(["name", "subtask"])
+        if is_unnamed and (title := _most_like_names(sheet)):
+            hints.append(f"To name the tasks, give {flag('Task', title)}.")
         sheet.notes.append(
             f"{sheet.place}: these columns are not used, and do not affect the schedule: "
             + " ".join([f"{listing(unused, most=12)}.", *(sheet.advice or hints[:1])])

@@ -39,10 +39,7 @@ class Links:
 
     def ties(self, reading: Reading, lists: Sequence[Sheet]) -> list[Tie]:
         sheet = self._sheet
-        if text := reading.resolver.range:
-            sheet.notes.append(
-                f'{sheet.place}: a link such as "{text}" is read as a range of tasks.'
-            )
+        self._check_ranges(reading)
         ties = [tie for cell in reading.cells for tie in self._of_cell(cell)]
         # A list with both columns may give a link's type and lag in only one of them.
         rows = {tie[:2]: tie.line for tie in ties if tie[2:4] != ("FS", 0)}
@@ -54,6 +51,27 @@ class Links:
         return (ties or [*self._of_arrows()]) + [
             tie for own in lists for tie in self._of_list(own, reading)
         ]
+
+    def _check_ranges(self, reading: Reading) -> None:
+        """ "2-5" is a range, unless the list seems to have dashes where others have commas."""
+        sheet, text = self._sheet, reading.resolver.range
+        if not text or any("ranges" in sheet.remarks(own) for own in FIELDS):
+            return
+        field = next((own for own in FIELDS if any(text in t for t in sheet.texts(own))), FIELDS[0])
+        ranges, lists = (
+            flag(f"{sheet.kind.fields[field].label} ({own})", sheet.header(field))
+            for own in ("ranges", "lists")
+        )
+        has_lists = any(len(link_items(own)) > 1 for own in sheet.texts(*FIELDS))
+        if re.search("[-\u2013]", text) and reading.resolver.pair and not has_lists:
+            raise InputError(
+                f'{sheet.place}: "{text}" could be a range of tasks, or just those two. Give '
+                f"{ranges} or {lists}."
+            )
+        sheet.notes.append(
+            f'{sheet.place}: a link such as "{text}" is read as a range of tasks. If it is just '
+            f"those two, give {lists}."
+        )
 
     def _of_cell(self, cell: Cell) -> Iterator[Tie]:
         sheet, line = self._sheet, cell.line

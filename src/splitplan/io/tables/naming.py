@@ -10,15 +10,16 @@ from .headers import Kind, Match
 from .settings import IGNORE, Choice, Settings, flag
 from .words import plain
 
-#: What `--column` takes in place of a header: ways to number the rows, and Excel's grouping.
+#: What `--column` takes in place of a header: ways to number the rows, Excel's grouping, and
+#: the rows that have no length.
 ROWS, FILLED_ROWS, TASK_ROWS, SHEET_ROWS = NUMBERINGS = (
     "rows",
     "filled-rows",
     "tasks",
     "sheet-rows",
 )
-GROUPING = "grouping"
-_NO_COLUMNS = {"id": NUMBERINGS, "level": (GROUPING,)}
+GROUPING, BLANK = "grouping", "blank"
+_NO_COLUMNS = {"id": NUMBERINGS, "level": (GROUPING,), "milestone": (BLANK,)}
 
 
 class Naming(NamedTuple):
@@ -66,7 +67,7 @@ def _is_denied(choice: Choice | None) -> bool:
 
 
 def _take(choice: Choice, header: Sequence[str], naming: Naming, settings: Settings) -> None:
-    columns = _columns_called(choice.header, header)
+    columns = columns_called(choice.header, header)
     if choice.field == IGNORE:
         naming.ignored.update(columns)
         settings.taken.update([choice] * bool(columns))
@@ -79,7 +80,7 @@ def _take(choice: Choice, header: Sequence[str], naming: Naming, settings: Setti
         raise InputError(f'there is no column "{choice.header}" for {choice.name}. {hint}')
     if columns:
         own = naming.columns.setdefault(choice.field, [])
-        own += columns
+        own += [column for column in columns if column not in own]
         if len(own) > 1 and not choice.kind.has(choice.field, "list"):
             raise InputError(
                 f"{choice.name} takes one column. Give it once; a column can also be given by its "
@@ -87,7 +88,7 @@ def _take(choice: Choice, header: Sequence[str], naming: Naming, settings: Setti
             )
 
 
-def _columns_called(text: str, header: Sequence[str]) -> list[int]:
+def columns_called(text: str, header: Sequence[str]) -> list[int]:
     for spell in (str, plain):
         if found := [k for k, own in enumerate(header) if spell(own) == spell(text) != ""]:
             return found

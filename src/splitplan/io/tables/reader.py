@@ -1,28 +1,32 @@
 """Reads a task list, in steps that each have a module.
 
 1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
+   `staircase` and `ragged` put cells under their headers.
 2. Name the columns: `columns` has the vocabulary, `headers` matches it, `naming` decides, and
    `task_columns` and `leave` settle between columns that stand in for each other.
 3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries.
 4. Parse the cells: `values`, `dates` and `notation`; with those `durations`, `demands` and `tasks`.
+   Before that, `assignments`, `crews` and `doubtful_names` settle each task's Resources cell.
 5. Resolve the references: `references` in one cell, `numbering` for the whole list, and `links`.
 
 One rule holds throughout. Where two readings give different plans, or `leftovers` finds a column
 that looks as if it mattered, reading stops and the message names the flag that settles it.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from splitplan.common.errors import InputError, listing, located
-from splitplan.model import Project
+from splitplan.model import Calendar, Person, Project
 
 from ..notes import give_notes
 from . import account, crews
+from .assignments import take_assignments
 from .columns import ASSIGNMENTS, LINKS, TASKS, TEAM
 from .demands import Demands, texts_asked_for
+from .doubtful_names import listed_people, settle_names
 from .finding import header_of, is_leave, name_of, pick, sorted_out, tables_in
 from .grids import Grid, csv_grid
 from .headers import Kind
@@ -39,10 +43,27 @@ from .tasks import TaskReader
 from .team import Roster, roster_of
 from .workbooks import workbook_grids
 
-#: Gives the people, once it is known which names the tasks ask for, in lower case.
-Team = Callable[[Collection[str]], Roster]
 #: More tasks than this without any link get a warning, besides the word in the report.
 _MOST_UNLINKED = 5
+
+
+class Team(NamedTuple):
+    """A team as lists that are yet to be read, or else as people."""
+
+    sheets: Sequence[Sheet] = ()
+    people: Sequence[Person] = ()
+
+    def roster(self, calendar: Calendar | None, asked: Collection[str]) -> Roster:
+        """`asked` has the names that the tasks ask for, in lower case."""
+        return _roster(self.sheets, calendar, asked) if self.sheets else Roster(self.people)
+
+    def beside_a_project(self, calendar: Calendar | None, asked: Collection[str]) -> Roster:
+        """The same for a project that is no table, and so has its own assignments."""
+        for sheet in self.sheets:
+            sheet.drop("tasks")
+            if sheet.has("tasks"):
+                raise InputError(f"{sheet.place}: assigned tasks are read only beside a task list.")
+        return self.roster(calendar, asked)
 
 
 def grids_in(path: Path, data: bytes, kind: Kind, settings: Settings) -> list[Grid]:
@@ -65,7 +86,8 @@ def project_in(
         sheet.notes.append(f'{place}: the {what} "{name_of(grid)}" was not read.')
     if tables.tasks.is_hidden and settings.sheet is None:
         sheet.notes.append(f"{sheet.place}: this sheet is hidden, but no other has a task list.")
-    teams = [Sheet(grid, TEAM, settings) for grid in tables.team if team is None]
+    if team is None and tables.team:
+        team = Team([Sheet(grid, TEAM, settings) for grid in tables.team])
     links = [Sheet(grid, LINKS, settings) for grid in tables.links]
     assignments = [Sheet(grid, ASSIGNMENTS, settings) for grid in tables.assignments]
     settings.check_all_taken()
@@ -77,9 +99,8 @@ def project_in(
     settle_columns(sheet)
     outline = Outline(sheet)
     nest(outline)
-    crews.take_assignments(outline, assignments, teams)
-    crews.take_repeats_and_shares(outline)
-    roster = _roster_for(outline, partial(_roster, teams, settings) if teams else team)
+    take_assignments(outline, assignments, team.sheets if team else ())
+    roster = _roster_for(outline, team, settings.calendar)
     reading = read_links(outline)
     project, by_dates = _project(outline, reading, links, roster, settings)
     _close(outline, reading, project, roster, by_dates or settings.keep_starts, by_dates)
@@ -91,14 +112,17 @@ def project_in(
         return replace(project, name=name)
 
 
-def _roster_for(outline: Outline, team: Team | None) -> Roster | None:
+def _roster_for(outline: Outline, team: Team | None, calendar: Calendar | None) -> Roster | None:
     """The team, once all that the list says of a task's people is in its Resources cell."""
     sheet, roster = outline.sheet, None
+    crews.take_repeats_and_shares(outline)
     if team is not None:
-        roster = team(texts_asked_for(sheet) | {own.casefold() for own in sheet.headers})
+        asked = texts_asked_for(sheet) | {own.casefold() for own in sheet.headers}
+        roster = team.roster(calendar, asked)
         crews.take_role_columns(sheet, roster)
     crews.pass_down(outline)
-    roster = roster or crews.listed_people(outline)
+    settle_names(sheet, roster)
+    roster = roster or listed_people(sheet)
     return crews.take_crew_sizes(outline, roster)
 
 
@@ -128,6 +152,8 @@ def _project(
     reader = TaskReader(outline, demands, lengths, settings)
     activities = reader.activities(reading, links)
     sheet.notes[:0] = lengths.notes(sheet.place)
+    if reader.blanks:
+        sheet.mends.append(f"milestones, as they have no duration: {listing(reader.blanks)}")
     sheet.notes += [
         f"{sheet.place}: {own}: {listing(names)}." for own, names in demands.remarks.items()
     ]
@@ -145,10 +171,9 @@ def _close(
 ) -> None:
     """See to what has not been used."""
     sheet = outline.sheet
-    if reading.numbering in map(sheet.title, sheet.unused()):
-        sheet.extras[[*map(sheet.title, range(len(sheet.headers)))].index(reading.numbering)] = (
-            "ID of links"
-        )
+    for column in sheet.unused():
+        if sheet.title(column) == reading.numbering:
+            sheet.extras[column] = "ID of links"
     is_working = (line for task in outline.working for line in task.lines)
     if all(
         line.cells.keys() & {"duration", "likely"} for line in is_working if "work" in line.cells
@@ -180,13 +205,11 @@ def team_in(place: str, grids: Sequence[Grid], settings: Settings) -> Team:
     leave = [own for own in grids if is_leave(own, settings) and not own.is_hidden]
     lists = [own for own in grids if own not in leave and header_of(own.rows, TEAM, settings).fits]
     chosen = [pick(place, lists or grids, TEAM, settings)] if lists or not leave else []
-    sheets = [Sheet(grid, TEAM, settings) for grid in chosen + leave]
-    return partial(_roster, sheets, settings)
+    return Team([Sheet(grid, TEAM, settings) for grid in chosen + leave])
 
 
-def _roster(sheets: Sequence[Sheet], settings: Settings, asked: Collection[str]) -> Roster:
-    calendar, place = settings.calendar, sheets[0].place
-    roster = roster_of(sheets, calendar, asked)
+def _roster(sheets: Sequence[Sheet], calendar: Calendar | None, asked: Collection[str]) -> Roster:
+    roster, place = roster_of(sheets, calendar, asked), sheets[0].place
     people = [*roster.people, roster.everybody]
     if calendar is None and any(p.away or p.days_off or p.hours for p in people):
         what = "own hours" if any(person.hours for person in people) else "absences and days off"

@@ -36,11 +36,14 @@ class Resolver:
         self._has_codes = any("." in own for own in (*numbers, *outline.by_id))
         #: With such a cell as "1-3-5", a dash separates and makes no range.
         texts = outline.sheet.texts("predecessors", "successors")
-        self._has_dashes = any(
+        remarks = [*outline.sheet.remarks("predecessors"), *outline.sheet.remarks("successors")]
+        self._has_dashes = "lists" in remarks or any(
             re.fullmatch(r"\w+( ?- ?\w+){2,}", own) and not self.find(own) for own in texts
         )
         #: The first text that was taken for a range.
         self.range: str | None = None
+        #: The first with a dash between neighbours or letters, which is seldom meant as a range.
+        self.pair: str | None = None
 
     def find(self, text: str) -> Task | None:
         return self._numbers.get(key_of(text)) or self._outline.by_name.get(text.casefold())
@@ -92,6 +95,8 @@ class Resolver:
                 between = self._outline.tasks[first + 1 : last]
                 tasks[1:1] = [task for task in between if not task.children and not task.is_heading]
                 self.range = self.range or text
+            if re.search("[-\u2013]", text) and (last - first < 2 or not text[-1].isdigit()):
+                self.pair = self.pair or text
             yield [*map(Found, tasks)]
         # Where the decimal sign is a comma, a spreadsheet makes a number of "3,4". "3,10" is 3.1.
         if (match := re.fullmatch(r"(\d+)\.(\d+)", text)) and not self._has_codes:

@@ -11,10 +11,17 @@ from splitplan.model import Calendar
 
 from .columns import KINDS
 from .headers import Kind
+from .values import unit_in
 from .words import plain
 
 Columns = Mapping[str, str | Iterable[str] | None]
 IGNORE = "ignore"
+_LINKS = ("predecessors", "successors")
+#: By field: what can be said of its column, besides a unit.
+_REMARKS = {
+    "end": ("inclusive", "exclusive"),
+    "resources": ("names", "lists", "everybody", "remarks", "inherited", "own"),
+} | dict.fromkeys(_LINKS, ("ranges", "lists"))
 
 
 class Choice(NamedTuple):
@@ -25,6 +32,12 @@ class Choice(NamedTuple):
     header: str
     kind: Kind | None
     field: str
+
+    @property
+    def remarks(self) -> list[str]:
+        """What stands in brackets after the name: a unit, or words such as "inclusive"."""
+        inside = self.name.partition("(")[2].rstrip(") ").casefold()
+        return [own.strip() for own in inside.split(",") if own.strip()]
 
 
 @dataclass(frozen=True)
@@ -68,7 +81,18 @@ def _choices(name: str, headers: str | Iterable[str] | None) -> Iterator[Choice]
     for header in listed:
         if not isinstance(header, str):
             raise InputError(f'the header for "{name}" must be text, not {shown(header)}.')
-        yield Choice(name, header.strip(), kind, key)
+        yield _checked(Choice(name, header.strip(), kind, key))
+
+
+def _checked(choice: Choice) -> Choice:
+    """A slip in a remark must not leave the column as it was."""
+    known = [*_REMARKS.get(choice.field, ())]
+    if choice.kind and (choice.kind.has(choice.field, "length") or choice.field in _LINKS):
+        known += ["days", "weeks", "months", "hours", "minutes", "seconds", "calendar days"]
+    for own in choice.remarks:
+        if own not in known and not unit_in(own) and (hint := suggest(own, known, 0.75))[-1] == "?":
+            raise InputError(f'{flag(choice.name, choice.header)}: "{own}" is not known. {hint}')
+    return choice
 
 
 def _field_called(name: str) -> tuple[Kind | None, str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,11 +12,15 @@ from splitplan.common.checks import whole
 from splitplan.common.errors import InputError, located
 
 from . import dates
+from .columns import TASKS
 from .grids import UNCALCULATED, Grid
 from .header_rows import headers_of, top_of
 from .headers import Kind
 from .naming import named
+from .ragged import RaggedRows
 from .settings import Settings
+from .staircase import join_steps
+from .values import unit_in
 
 _NOTHING = re.compile(
     r"[-\u2013\u2014_:]*|n/?a|none|null|nan|nat|nil|\[\]|\(\)|\{\}", re.IGNORECASE
@@ -62,8 +66,11 @@ class Sheet:
     def __init__(self, grid: Grid, kind: Kind, settings: Settings) -> None:
         self.grid, self.kind, self.place = grid, kind, grid.place
         self.notes: list[str] = []
-        #: The number of the header's last row; 0 if there is none.
+        #: For the report: what was read otherwise than it stands.
+        self.mends: list[str] = []
+        self._choices = settings.choices_for(kind)
         first = top_of(grid, kind, settings)
+        #: The number of the header's last row; 0 if there is none.
         top, self.top = headers_of(grid, first, kind) if first else ([], 0)
         #: Of the plain numbers in a column of durations whose own header has none.
         self.unit: str | None = None
@@ -80,29 +87,23 @@ class Sheet:
         with located(self.place):
             whole(width * len(self._body), "the number of cells", limits.TABLE_CELLS)
             whole(len(self._body), "the number of rows", limits.ACTIVITIES)
+            if kind is TASKS and self.top:
+                self.mends += join_steps(self.headers, self._body, self._choices)
             self.columns, self.chosen, self.ignored, self.advice = named(
                 self.headers, self.content, kind, settings
             )
         #: By column that is no field: what it is used as.
         self.extras: dict[int, str] = {}
+        #: By row: what may be the true cause of a fault in it.
+        self._suspicions: dict[int, str] = {}
         if self.top and not grid.title:
-            self._place_overflow(len(top))
+            rows = RaggedRows(self.place, self._body, self.headers[: len(top)], self.columns)
+            self._suspicions = rows.suspicions()
+            self.mends += rows.join_links()
+            self._contents.clear()
         self.lines = list(self._lines())
         orders = (dates.evident_order(self.texts(*fields)) for fields in _DATE_FIELDS)
         self._date_order = settings.date_order or next(filter(None, orders), None)
-
-    def _place_overflow(self, width: int) -> None:
-        """Links in the last column of a CSV file often lack the quotation marks around them."""
-        last = next((own for own in self.columns.items() if width - 1 in own[1]), ("", []))
-        for number, row in self._body.items():
-            if extra := [cell for cell in row[width:] if cell.strip()]:
-                if last[0] not in ("predecessors", "successors"):
-                    raise InputError(
-                        f'{self.place}, row {number}: "{extra[0]}" has no column. '
-                        'If a cell holds the separator, put it in quotation marks: "6,7".'
-                    )
-                self._body[number] = [*row[: width - 1], ",".join(row[width - 1 :])]
-                self._contents.clear()
 
     def raw(self, number: int, column: int) -> str:
         row = self._body.get(number, ())
@@ -193,14 +194,27 @@ class Sheet:
         columns = self.columns.get(field)
         return self.title(columns[0]) if columns else self.kind.fields[field].label
 
-    def remark(self, field: str) -> str:
+    def remarks(self, field: str) -> list[str]:
         """What the user has put in brackets after a field's name, such as a unit."""
-        name = self.chosen[field].name if field in self.chosen else ""
-        return name.partition("(")[2].rstrip(") ").strip().casefold()
+        choices = (own for own in self._choices if own.field == field and field in self.chosen)
+        return [*dict.fromkeys(remark for own in choices for remark in own.remarks)]
 
-    def at(self, line: Line) -> AbstractContextManager[None]:
+    def stated_unit(self, field: str) -> str | None:
+        """That of a field's plain numbers, if the user gives one."""
+        return unit_in(" ".join(self.remarks(field)))
+
+    def is_settled(self, field: str) -> bool:
+        """Whether the user has said which columns a field has, and not just how to read one."""
+        return any(own.field == field and not own.remarks for own in self._choices)
+
+    @contextmanager
+    def at(self, line: Line) -> Iterator[None]:
         """Errors raised inside name the row."""
-        return located(f"{self.place}, row {line.number}")
+        try:
+            yield
+        except InputError as error:
+            cause = " ".join(filter(None, [str(error), self._suspicions.get(line.number)]))
+            raise InputError(f"{self.place}, row {line.number}: {cause}") from None
 
     def note(self, line: Line, message: str) -> None:
         self.notes.append(f"{self.place}, row {line.number}: {message}")
@@ -216,9 +230,8 @@ class Sheet:
 
 
 def _without_brackets(text: str) -> str:
-    """Programs write lists as ['A', 'B']."""
+    """Programs write lists as ['A', 'B'], and amounts as {'mason': 2}."""
     if not re.fullmatch(r"\[[^\[\]]+\]|\{[^{}]+\}", text):
         return text
-    return "; ".join(
-        own.strip(" '\"") for own in re.findall(r"""\s*(?:'[^']*'|"[^"]*"|[^,]+)""", text[1:-1])
-    )
+    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)( ?: ?[\d.]+)?""", text[1:-1])
+    return "; ".join(name.strip(" '\"") + amount.replace(" ", "") for name, amount in items)

@@ -5,13 +5,13 @@ import re
 from splitplan.common.errors import InputError, located
 
 from . import values
+from .columns import ESTIMATES
 from .header_rows import stated_unit
 from .notation import link_type
 from .settings import flag
 from .sheet import Sheet, cell_text, indent_of
 from .words import NO, YES, plain, words_of
 
-_ESTIMATES = ("optimistic", "likely", "pessimistic")
 #: By a field with numbered columns: the headers of those that may go with each.
 _BESIDE = {
     "predecessors": {"Link type": "(link|dependency|relation|pred)?type", "Lag": "lag|leadlag"},
@@ -85,8 +85,8 @@ def _settle_actuals(sheet: Sheet) -> None:
 def _settle_durations(sheet: Sheet) -> None:
     """Of the columns that can stand in for each other, leave those that are needed."""
     with located(sheet.place):
-        texts = [sheet.remark(own) for own in ("duration", *_ESTIMATES)]
-        texts += [sheet.header(own) for own in ("duration", *_ESTIMATES) if own in sheet.columns]
+        texts = [" ".join(sheet.remarks(own)) for own in ("duration", *ESTIMATES)]
+        texts += [sheet.header(own) for own in ("duration", *ESTIMATES) if own in sheet.columns]
         units = (
             values.unit_in(own) for own in texts if not re.search(r"\bmin\b", own, re.IGNORECASE)
         )
@@ -94,7 +94,7 @@ def _settle_durations(sheet: Sheet) -> None:
     is_mean = sheet.has("optimistic") and sheet.has("work") and _is_only_a_guess(sheet, "work")
     if is_mean and not (sheet.has("duration") or sheet.has("likely")):
         sheet.rename("work", "duration")  # Such as "Expected hours", between two estimates.
-    has_three = all(map(sheet.has, _ESTIMATES))
+    has_three = all(map(sheet.has, ESTIMATES))
     if not has_three or (sheet.has("duration") and not _is_only_a_guess(sheet, "duration")):
         sheet.drop("optimistic", "pessimistic")
         if sheet.has("likely") and not sheet.has("duration"):

@@ -10,7 +10,7 @@ from typing import Any
 
 from splitplan.common import limits
 from splitplan.common.checks import whole
-from splitplan.common.errors import InputError, counted
+from splitplan.common.errors import InputError, counted, listing
 from splitplan.model import Activity, Mode, Work
 from splitplan.model.progress import PLANNED, is_open, state_of
 from splitplan.model.shares import WHOLE, thousandths
@@ -20,11 +20,12 @@ from .demands import Demands
 from .durations import Durations
 from .lengths import Lengths
 from .links import Links, links_by_task
+from .naming import BLANK
 from .numbering import Reading
 from .outline import Outline, Task
 from .progress import ProgressReader
 from .rows import is_bare
-from .settings import Settings
+from .settings import Settings, flag
 from .sheet import Line, Sheet
 from .typed_dates import TypedDates
 from .words import NO, YES, plain
@@ -45,6 +46,11 @@ class TaskReader:
         self._progress = ProgressReader(sheet, demands, lengths, self._shared, self._periods)
         #: By task: how many ways to staff it each of its rows has.
         self._choices: dict[Task, list[int]] = {}
+        self._are_blanks_milestones = any(
+            (own.field, own.header) == ("milestone", BLANK) for own in settings.choices
+        )
+        #: The tasks that have become milestones for lack of a duration.
+        self.blanks: list[str] = []
         #: By row: the date of its deadline.
         self._dues: dict[int, date] = {}
 
@@ -60,8 +66,7 @@ class TaskReader:
         links, has_ids = links_by_task(outline, ties), outline.has_ids
         rules = {task: self._own_rules(task) for task in outline.tasks}
         firsts: dict[str, Task] = {}
-        for task in (own for own in outline.tasks if own.children):
-            self._note_summary(task)
+        self._look_over_summaries([own for own in outline.tasks if own.children])
         for task in outline.working:
             content = self._content_if_needed(task)
             with self._sheet.at(task.lines[0]):
@@ -79,7 +84,7 @@ class TaskReader:
             [(own.before.lines[0], own.after.lines[0]) for own in plain_ties]
         )
         if self._is_dated:
-            self._durations.note_week()
+            self._durations.check_week(self._keeps_starts)
         if not self._keeps_starts:
             self._dates.note_starts(
                 [task for task in outline.working if not links[task] or _is_manual(task)]
@@ -126,19 +131,21 @@ class TaskReader:
                 'equally many choices with "or", which are then made alike.'
             )
 
-    def _note_summary(self, task: Task) -> None:
-        line = task.lines[0]
-        if "fixed_start" in line.cells:
-            with self._sheet.at(line):
+    def _look_over_summaries(self, summaries: list[Task]) -> None:
+        for task in (own for own in summaries if "fixed_start" in own.lines[0].cells):
+            with self._sheet.at(task.lines[0]):
                 raise InputError(
                     f'"{task.name}" is a summary, and has no start to fix. Fix that of one of its '
                     "tasks, or give it a release."
                 )
-        if "resources" in line.cells or len(task.lines) > 1:
+        if full := [own for own in summaries if "resources" in own.lines[0].cells or own.lines[1:]]:
+            others = f" The same goes for {listing(own.name for own in full[1:])}." * (
+                len(full) > 1
+            )
             self._sheet.note(
-                line,
-                f'"{task.name}" is a summary of the rows below it, '
-                "so its own duration and resources are not used.",
+                full[0].lines[0],
+                f'"{full[0].name}" is a summary of the rows below it, '
+                f"so its own duration and resources are not used.{others}",
             )
 
     def _shared(self, task: Task, field: str, parse: Callable[[Line], Any]) -> Any:
@@ -196,10 +203,10 @@ class TaskReader:
         if marked and line.cells.keys().isdisjoint(["duration", "likely"]):
             return 0
         if (given := self._durations.of(line)) is None:
-            heading = ' If it is a heading, end its name with ":".' * is_bare(self._sheet, line)
-            raise InputError(
-                f'"{task.name}" has no duration. Give it one; a milestone has 0.{heading}'
-            )
+            if not self._are_blanks_milestones:
+                raise self._no_duration(task, line)
+            self.blanks.append(task.name)
+            return 0
         duration = self._lengths.periods(given[0], line.number, given[1])
         if marked and duration:
             self._sheet.note(
@@ -207,6 +214,17 @@ class TaskReader:
                 f'"{task.name}" is marked as a milestone, but keeps its duration of {duration}.',
             )
         return duration
+
+    def _no_duration(self, task: Task, line: Line) -> InputError:
+        sheet, lacking = self._sheet, ""
+        if not (sheet.has("duration") or sheet.has("likely")):
+            empty = [own for own in ("start", "end") if own in sheet.columns.keys() - line.cells]
+            lacking = f", as it has nothing under {listing(map(sheet.header, empty))}" * bool(empty)
+        heading = ' If it is a heading, end its name with ":".' * is_bare(sheet, line)
+        return InputError(
+            f'"{task.name}" has no duration{lacking}. Give it one; a milestone has 0.{heading} To '
+            f"take all tasks that have none for milestones, give {flag('Milestone', BLANK)}."
+        )
 
     def _own_rules(self, task: Task) -> dict[str, Any]:
         rules = {rule: self._shared(task, rule, partial(self._rule, rule)) for rule in _RULES}

@@ -53,7 +53,8 @@ def roster_of(sheets: Sequence[Sheet], calendar: Calendar | None, asked: Collect
     """
     team, materials = _Team(calendar, asked), set()
     for sheet in sheets:
-        _settle_people(sheet)
+        join_names(sheet)
+        _settle_counts(sheet)
         settle_dates(sheet, calendar)
         alone = {*asked, *(text.casefold() for text in sheet.texts("role"))}
         for line in sheet.lines:
@@ -77,14 +78,20 @@ def _has_only_leave(sheet: Sheet) -> bool:
     return not sheet.has("role") and all("first" in line.cells for line in sheet.lines)
 
 
-def _settle_people(sheet: Sheet) -> None:
-    """Join first and last names. A person's capacity may be hours, and no number of people."""
+def join_names(sheet: Sheet) -> None:
+    """Make one name of first and last ones."""
+    if not (sheet.has("first_name") or sheet.has("last_name")):
+        return
     if sheet.has("person") and not (sheet.has("last_name") and sheet.header("person") == "Name"):
         sheet.drop("first_name", "last_name")
     else:
         for line in sheet.lines:
-            parts = (line.cells.get(own) for own in ("first_name", "person", "last_name"))
+            parts = (line.cells.pop(own, "") for own in ("first_name", "person", "last_name"))
             line.cells.update({"person": name} if (name := " ".join(filter(None, parts))) else {})
+
+
+def _settle_counts(sheet: Sheet) -> None:
+    """A person's capacity may be hours, and no number of people."""
     header, counts = sheet.header("count"), [*sheet.texts("count")]
     is_of_people = sheet.has("person") and "resource" not in sheet.header("person").casefold()
     are_hours = counts and all(re.fullmatch(r"([4-9]|\d\d)([.,]\d+)?", own) for own in counts)
