@@ -79,6 +79,14 @@ def test_a_stored_late_plan_opens_whole(tmp_path):
     assert (tmp_path / "late.json").read_text() == (DATA / "format3" / "late.json").read_text()
 
 
+def test_a_stored_project_from_ms_project_keeps_its_uids(tmp_path):
+    path = DATA / "format3" / "imported.json"
+    project = sp.read(path)
+    assert (len(project.uids), project.uids["task Pour"]) == (8, 3)
+    sp.write(project, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == path.read_text()
+
+
 def test_pickles_of_the_first_release_load():
     """In a fresh process, in which unpickling itself has to import the package."""
     code = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"

@@ -21,6 +21,13 @@ def test_too_little_capacity(engine):
     assert text.startswith('"hood" needs 3 of "senior", which has only 2.')
 
 
+def test_two_pins_do_not_clash_over_a_budget():
+    shared = {"duration": 2, "demands": {"r": 1, "money": 1}, "splitting": "none", "fixed_start": 0}
+    resources = [("r", 1), sp.Resource("money", 9, renewable=False)]
+    text = reason([sp.Activity(name, **shared) for name in "ab"], resources)
+    assert 'More than one of them needs "r".' in text
+
+
 def test_a_mode_group_without_a_common_mode():
     modes = [(1, {"r": 1}), (1, {"r": 3})]
     activities = [

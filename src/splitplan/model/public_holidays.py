@@ -25,15 +25,20 @@ def public_holidays(country: str | None) -> Container[date]:
 
 
 @lru_cache(maxsize=64)
-def _of_year(code: str, year: int) -> tuple[bool, dict[str, dict[date, str]]]:
-    """Whether the year is known; and by region, the days that it has besides the country's."""
+def _of_year(country: str, year: int) -> tuple[bool, dict[str, dict[date, str]]]:
+    """Whether the year is known; and by region, the days that it has besides the country's.
+
+    For such as "DE-BY", that is the only region.
+    """
     import holidays
 
+    code, _, chosen = country.partition("-")
     with warnings.catch_warnings(action="ignore"):
         national = holidays.country_holidays(code, years=year)
         regional = {
             region: holidays.country_holidays(code, subdiv=region, years=year)
             for region in national.subdivisions
+            if chosen in ("", region.upper())
         }
     extras = {
         region: {day: name for day, name in own.items() if day not in national}
@@ -45,7 +50,7 @@ def _of_year(code: str, year: int) -> tuple[bool, dict[str, dict[date, str]]]:
 def gaps_in(country: str, first: date, last: date, is_worked: Container[int]) -> Iterator[str]:
     """Warnings for a plan with this span, and with these weekdays from Monday as 0."""
     code, years = country.partition("-")[0], range(first.year, min(last.year, first.year + 20) + 1)
-    if unknown := [year for year in years if not _of_year(code, year)[0]]:
+    if unknown := [year for year in years if not _of_year(country, year)[0]]:
         yield (
             f'no public holidays of "{code}" are known for {unknown[0]}, so there are none in the '
             "plan then. List them with --holidays."

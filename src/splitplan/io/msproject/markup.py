@@ -7,6 +7,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 from splitplan.model.hours import Spans
 
+#: MS Project's first and last dates, which it also writes for "no limit".
+DAWN, DUSK = date(1984, 1, 1), date(2049, 12, 31)
+
 
 def add(parent: Element, tag: str, **children: object) -> Element:
     """A new element. Children without a value are left out."""

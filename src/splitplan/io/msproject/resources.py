@@ -17,11 +17,10 @@ from splitplan.model.weekdays import WEEKDAYS
 
 from .calendars import Calendars, Times, hours_text, odd_days
 from .document import Node
+from .markup import DAWN, DUSK
 from .remarks import Remarks
 
 _WORK = 1
-#: MS Project writes its first and its last date for "no limit".
-_DAWN, _DUSK = date(1984, 1, 1), date(2049, 12, 31)
 _DAY = timedelta(1)
 
 
@@ -81,7 +80,7 @@ class Resources:
             if not is_used:
                 return
             self._remarks.add("these are never available, and are planned as if they were", name)
-            periods = [_Availability(_DAWN, date.max, units := Fraction(1))]
+            periods = [_Availability(DAWN, date.max, units := Fraction(1))]
         self._count = whole(self._count + math.ceil(units), "the number of people", limits.PEOPLE)
         remarks = self._remarks if is_used else Remarks()
         habits, people = self._habits(node, name, remarks), []
@@ -120,8 +119,8 @@ class Resources:
         found = []
         for own, field in nodes or [(node, "MaxUnits")]:
             first, last = own.moment("AvailableFrom"), own.moment("AvailableTo")
-            end = date.max if last is None or last.date() >= _DUSK else last.date()
-            found.append(_Availability(first.date() if first else _DAWN, end, own.number(field, 1)))
+            end = date.max if last is None or last.date() >= DUSK else last.date()
+            found.append(_Availability(first.date() if first else DAWN, end, own.number(field, 1)))
         return sorted(own for own in found if own.last >= self._first)
 
     def _gaps(self, periods: list[_Availability]) -> Iterator[tuple[date, date]]:

@@ -14,12 +14,10 @@ from splitplan.model.capacity import Capacity
 from splitplan.model.weekdays import WEEKDAYS
 
 from . import uids
-from .markup import add, add_calendar, day_limits
+from .markup import DAWN, DUSK, add, add_calendar, day_limits
 from .timeline import Timeline
 
 PROJECT_CALENDAR = 1
-#: MS Project's first and last dates.
-_DAWN, _DUSK = date(1984, 1, 1), date(2049, 12, 31)
 _DAY = timedelta(1)
 
 
@@ -69,9 +67,9 @@ class WrittenResources:
             () if day in first.days_off else spans for day, spans in zip(WEEKDAYS, own, strict=True)
         )
         week = {day: spans for day, spans in enumerate(own) if spans != usual[day]}
-        shared = set.intersection(*({span for span in p.away if span[1] < _DUSK} for p in people))
+        shared = set.intersection(*({span for span in p.away if span[1] < DUSK} for p in people))
         days = {
-            day for p in people for a, b in {*p.away} - shared for day in (a, min(b, _DUSK) + _DAY)
+            day for p in people for a, b in {*p.away} - shared for day in (a, min(b, DUSK) + _DAY)
         }
         levels = [
             _Level(
@@ -82,14 +80,14 @@ class WrittenResources:
                     if not any(a <= day <= b for a, b in {*p.away} - shared)
                 ),
             )
-            for day in sorted({_DAWN, *(own for own in days if _DAWN < own <= _DUSK)})
+            for day in sorted({DAWN, *(own for own in days if DAWN < own <= DUSK)})
         ]
         group = "; ".join(role for role in first.roles if role != name)
         return self._add(name, group, levels, week, [*shared])
 
     def _add_thing(self, resource: Resource) -> int:
         """Availability is by the day, so a day has the most that there is in any of its periods."""
-        units = {_DAWN: float(resource.capacity)}
+        units = {DAWN: float(resource.capacity)}
         steps = [*Capacity(resource).steps(0, self._end + 1)]
         for start, end, level in steps:
             first, last = self._timeline.start(start).date(), self._timeline.finish(end).date()
@@ -134,7 +132,7 @@ class WrittenResources:
         levels = [own for k, own in enumerate(levels) if not k or own.units != levels[k - 1].units]
         periods = add(resource, "AvailabilityPeriods") if levels[1:] else None
         for level, end in zip(
-            levels, [*(own.first - _DAY for own in levels[1:]), _DUSK], strict=True
+            levels, [*(own.first - _DAY for own in levels[1:]), DUSK], strict=True
         ):
             if periods is not None and level.units and level.first <= end:
                 since, until = day_limits(level.first, end)
