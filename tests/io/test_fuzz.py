@@ -51,10 +51,10 @@ def mutated(data, rng):
         start = rng.randrange(len(data) + 1)
         end = start + rng.choice([0, 1, 1, 2, 8, 60])
         if rng.random() < 0.4:  # Replace one whole value.
-            while start and data[start - 1 : start] not in b":,[> \n\t":
+            while start and data[start - 1 : start] not in b':,[>" \n\t':
                 start -= 1
             end = start
-            while end < len(data) and data[end : end + 1] not in b",]}< \n\t":
+            while end < len(data) and data[end : end + 1] not in b',]}<" \n\t':
                 end += 1
         elsewhere = rng.randrange(len(data) + 1)
         data = (
@@ -103,7 +103,7 @@ READERS = {
     "tasks.xlsx": (None, dated),
     "planner.csv": (DATA / "planner.csv", dated),
     "leave.csv": (DATA / "leave.csv", as_team),
-    "plan.xml": (DATA / "plan.xml", sp.read),
+    **{name: (DATA / name, sp.read) for name in ("plan.xml", "plan.gan")},
 }
 
 

@@ -1,4 +1,4 @@
-"""MS Project XML, and what MPXJ turns into it."""
+"""MS Project XML."""
 
 import re
 import warnings
@@ -6,12 +6,10 @@ from datetime import date, datetime, timedelta
 from xml.etree import ElementTree
 
 import pytest
-from support.mpxj_view import needs_java
 from support.ms_project import calendar, element, link, plan, task
 from support.shared import shared
 
 import splitplan as sp
-from splitplan.io.msproject import conversion
 from splitplan.io.msproject.document import parsed
 from splitplan.io.msproject.recurrence import days_of, time_period
 from splitplan.model.calendar import periods_until
@@ -229,6 +227,41 @@ def test_progress_is_planned_from_the_status_date(read):
     )
 
 
+@pytest.mark.parametrize(("percent", "first"), [(50, 3), (100, 5)])
+def test_without_a_status_date_the_rest_follows_the_work_that_is_done(read, percent, first):
+    dates = {"Start": "2027-03-01T08:00:00", "Finish": "2027-03-04T17:00:00"}
+    text = plan(task(1, "a", 32, PercentComplete=percent, **dates), task(2, "b", 8, link(1)))
+    with pytest.warns(sp.InputWarning, match="its last actual date"):
+        result = sp.solve(read(text))
+    assert (result.start_date.day, result.end_date.day) == (first, 5)
+
+
+def test_a_number_with_every_digit_of_its_binary_form(read):
+    units = "0.299999999999999988897769753748434595763683319091796875"
+    nobody = resource(0, "Unassigned", MaxUnits="0.01000000000000000020816681711721685")
+    project = read(
+        plan(
+            task(1, "a", 8),
+            resources=[nobody, resource(1, "R")],
+            assignments=[assignment(1, 1, Units=units)],
+        )
+    )
+    assert project.activities[0].modes[0].demands == {"R": 0.3}
+    assert [own.name for own in project.people] == ["R"]
+
+
+def test_somebody_who_leaves_too_soon_is_named(read):
+    leaving = resource(1, "R", AvailableTo="2027-03-02T23:59:00")
+    project = read(plan(task(1, "a", 40), resources=[leaving], assignments=[assignment(1, 1)]))
+    assert '"R" is no longer available from 2027-03-03' in sp.solve(project, "nhsp").reason
+
+
+def test_a_plan_is_known_by_its_content_whatever_its_extension(tmp_path):
+    text = plan(task(1, "a", 8)).replace(">", ' xmlns="http://schemas.microsoft.com/project">', 1)
+    (tmp_path / "plan.mpp").write_text(text)
+    assert sp.read(tmp_path / "plan.mpp").activities[0].name == "a"
+
+
 NIGHT = element("WeekDays", element("WeekDay", DayType=7, DayWorking=1))
 
 
@@ -238,6 +271,7 @@ NIGHT = element("WeekDays", element("WeekDay", DayType=7, DayWorking=1))
         (plan(task(1, "a", 48, DurationFormat=8)), 'elapsed time.*"a"'),
         (plan(task(1, "a", 8, ConstraintType=1)), "as late as possible"),
         (plan(task(1, "a", 8, link(9))), "not in the file are left out"),
+        (plan(task(1, "a", 8, Priority=1000)), 'Do not level.*"a"'),
         (plan(task(1, "a", 8), ScheduleFromStart=0), "back from its finish"),
         (plan(task(1, "a", 8, Finish="2027-03-09T17:00:00")), 'other dates than the file has.*"a"'),
         (
@@ -330,42 +364,3 @@ def test_stored_dates_are_reproduced_or_the_difference_is_named(name, named):
     }
     differing = {own.name for own in result.schedule if (own.start, own.end) != stored[own.id]}
     assert differing == set(re.findall('"(.*?)"', said)) == named
-
-
-@needs_java
-def test_other_programs_files_come_through_mpxj(tmp_path):
-    own, xml = (
-        sp.read(shared(f"msproject/{name}"))
-        for name in ("mpp14relations.mpp", "mspdirelations.xml")
-    )
-    assert (own.activities, sp.solve(own).end_date) == (xml.activities, date(2006, 9, 25))
-    with pytest.warns(sp.InputWarning, match="under way"):
-        assert len(sp.read(shared("msproject/SuccessorCalendar.xer")).activities) == 1
-
-
-@needs_java
-def test_a_ganttproject_file_and_a_damaged_one(tmp_path):
-    (tmp_path / "p.gan").write_text(
-        '<?xml version="1.0" encoding="UTF-8"?><project name="" webLink="" version="2.8">'
-        '<calendars><day-types><default-week id="1" sun="1" mon="0" tue="0" wed="0" thu="0" '
-        'fri="0" sat="1"/></day-types></calendars><tasks><taskproperties/>'
-        '<task id="0" name="a" start="2027-03-01" duration="2">'
-        '<depend id="1" type="2" difference="0"/></task>'
-        '<task id="1" name="b" start="2027-03-03" duration="4"/></tasks>'
-        "<resources/><allocations/><roles/></project>"
-    )
-    assert sp.solve(sp.read(tmp_path / "p.gan")).end_date == date(2027, 3, 8)
-    (tmp_path / "p.mpp").write_bytes(b"nothing of the kind")
-    with pytest.raises(sp.InputError, match=r"p.mpp: MPXJ cannot read it"):
-        sp.read(tmp_path / "p.mpp")
-
-
-def test_without_mpxj_or_java_the_message_says_what_to_install(tmp_path, monkeypatch):
-    (tmp_path / "p.xer").write_text("ERMHDR")
-    (tmp_path / "sitecustomize.py").write_text("import jpype; jpype.startJVM = None")
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(sp.InputError, match="needs Java"):
-        sp.read(tmp_path / "p.xer")
-    monkeypatch.setattr(conversion, "find_spec", lambda name: None)
-    with pytest.raises(sp.InputError, match=r'pip install "splitplan\[mpxj\]"'):
-        sp.read(tmp_path / "p.xer")

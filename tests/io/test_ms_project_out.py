@@ -193,3 +193,20 @@ def test_a_handover_is_read_again_as_work_for_either(tmp_path):
         (s.person, s.dates) for s in first.schedule["a"].people
     ]
     assert len(first.schedule["a"].people) == 2
+
+
+def test_a_milestone_keeps_its_people(tmp_path):
+    project = sp.Project(
+        [sp.Activity("a", [(0, {"A": 1})])], people=[sp.Person("A")], calendar=MONDAY
+    )
+    sp.write(sp.solve(project), tmp_path / "p.xml")
+    assert [*entries(tmp_path / "p.xml", "Assignment").values()] == [("1", "1")]
+
+
+def test_part_time_that_the_calendars_lack_is_named(tmp_path):
+    people = [sp.Person("A", fte=0.5), sp.Person("B", days_off="Fri")]
+    result = sp.solve(
+        sp.Project([sp.Activity("a", [(2, {"A": 1})])], people=people, calendar=MONDAY)
+    )
+    with pytest.warns(sp.InputWarning, match='part time of "A" is in the dates'):
+        sp.write(result, tmp_path / "p.xml")

@@ -100,7 +100,10 @@ class TableFlags:
         None
     )
     period: Annotated[
-        str | None, _flag("--period", "LENGTH", "1d, 4h, 1h, 30min, ... or auto. [default: 1d]")
+        str | None,
+        _flag(
+            "--period", "LENGTH", "1d, 4h, 1h, 30min, ... or auto. [default: 1d; for plans, auto]"
+        ),
     ] = None
     hours: Annotated[
         str | None, _flag("--hours", "HOURS", "Of work. [default: 08:00-12:00,13:00-17:00]")
@@ -109,7 +112,9 @@ class TableFlags:
         list[str] | None,
         _flag("--column", "NAME=HEADER", "Which column is what, as in Duration=Span; repeatable."),
     ] = None
-    sheet: Annotated[str | None, _flag("--sheet", "TITLE", "The sheet with the tasks.")] = None
+    sheet: Annotated[
+        str | None, _flag("--sheet", "TITLE", "The sheet with the tasks, or the project.")
+    ] = None
     keep_starts: Annotated[
         bool, _flag("--keep-starts", "", "Start no unlinked task before its typed start.")
     ] = False

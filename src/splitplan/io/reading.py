@@ -62,8 +62,8 @@ def read(
     """Read a project from a file.
 
     Args:
-        path: Project JSON, a task list (.csv or .xlsx), MS Project XML, or a PSPLIB, MMLIB,
-            Patterson or Boctor file; with the extra "mpxj" also .mpp, .xer or .gan. With another
+        path: Project JSON, a task list (.csv or .xlsx), MS Project XML, .gan, or a PSPLIB,
+            MMLIB, Patterson or Boctor file; with the extra "mpxj" also .mpp or .xer. With another
             extension, the content decides. A pandas DataFrame is read as a task list.
         budgets: False drops the non-renewable resources.
         team: A team list, as a path or a DataFrame, or `Person` objects. It replaces the file's
@@ -80,8 +80,10 @@ def read(
             MS Project's default is "auto". Other files count in periods, and are not converted.
         hours: The working hours, such as "09:00-12:30, 13:30-18:00", as in `Calendar`.
         columns: Which column of a table is what, such as {"Duration": "Span"}. None says that
-            there is no such column, and {"ignore": ["Gate"]} leaves columns out.
-        sheet: The title of the workbook's sheet that has the task list.
+            there is no such column, and {"ignore": ["Gate"]} leaves columns out. A list of headers
+            gives several columns for Predecessors, Successors or Resources.
+        sheet: The title of the workbook's sheet that has the task list, or the ID of one of the
+            projects in a Primavera file.
         keep_starts: Whether a task with no link starts no earlier than the start typed for it.
 
     Returns:
@@ -130,13 +132,13 @@ def _in_file(
     with located(str(path)):
         data = read_bytes(path)
         kind = format_of(path, data)
-        if kind is not Format.TABLE and settings.sheet is not None:
+        if kind not in (Format.TABLE, Format.MPXJ) and settings.sheet is not None:
             raise InputError("it is no workbook, and has no sheet to choose.")
     if kind is Format.TABLE:
         settings = replace(settings, calendar=amendments.applied(None))
         grids = reader.grids_in(path, data, columns.TASKS, settings)
         return reader.project_in(str(path), name, grids, _team(team, settings), settings)
-    if kind in (Format.MS_PROJECT, Format.MPXJ):
+    if kind in (Format.MS_PROJECT, Format.GANTTPROJECT, Format.MPXJ):
         from .msproject.reader import read_plan
 
         project = read_plan(path, name, data, kind, amendments, settings)

@@ -16,6 +16,7 @@ class Format(Enum):
     #: Patterson or Boctor.
     NUMBERS = auto()
     MS_PROJECT = auto()
+    GANTTPROJECT = auto()
     #: What MPXJ can turn into MS Project XML.
     MPXJ = auto()
 
@@ -27,7 +28,8 @@ _BY_SUFFIX = {
     ".rcp": Format.PATTERSON,
     ".prb": Format.BOCTOR,
     **dict.fromkeys([".csv", ".tsv", ".xlsx", ".xlsm"], Format.TABLE),
-    **dict.fromkeys([".mpp", ".mpt", ".mpx", ".xer", ".gan", ".pod", ".planner"], Format.MPXJ),
+    **dict.fromkeys([".mpp", ".mpt", ".mpx", ".xer", ".pod", ".planner"], Format.MPXJ),
+    ".gan": Format.GANTTPROJECT,
 }
 #: The extensions of the projects that a benchmark takes from a folder.
 PROJECT_SUFFIXES = (".json", ".sm", ".mm", ".rcp", ".prb")
@@ -54,11 +56,16 @@ _OPENINGS = {
     rb"%PDF": f"a PDF file. Get the table that it was printed from. {_AS_TABLE}",
     rb"PK.{20,60}mimetypeapplication/vnd\.oasis": _OTHERS[".ods"],
     rb"[\d\s]+\[-?\d+(\s+-?\d+)*\]": _MAX_LAGS,
-    rb"(?i)<!doctype html|<html": f"a web page. Open it in a spreadsheet program. {_AS_TABLE}",
+    rb"(?i)<!doctype html|<html": (
+        "a web page. If it came in place of a file, download that again. If it shows the table, "
+        f"open it in a spreadsheet program. {_AS_TABLE}"
+    ),
     rb"<\?xml.{0,400}(Excel\.Sheet|office:spreadsheet)": f"an XML spreadsheet. {_AS_TABLE}",
     rb"\* Project Module \*": _OTHERS[".msrcp"],
     rb"version https://git-lfs": "a pointer of Git LFS, and not the file itself.",
 }
+#: With such an opening, the extension does not count.
+_PLAINLY_A_PLAN = rb"ERMHDR\t|<.{0,500}(schemas\.microsoft\.com/project|\bwebLink=)"
 _OLE = b"\xd0\xcf\x11\xe0"
 
 
@@ -72,7 +79,7 @@ def format_of(path: Path, data: bytes) -> Format:
         if b"MSProject" in data:
             return Format.MPXJ
         raise InputError(f"this is an old Excel workbook, or one with a password. {_AS_TABLE}")
-    if suffix in _BY_SUFFIX:
+    if suffix in _BY_SUFFIX and not re.match(_PLAINLY_A_PLAN, opening, re.DOTALL):
         return _BY_SUFFIX[suffix]
     found = _by_content(opening)
     is_zip = opening.startswith(b"PK") and suffix != ".xls"
@@ -90,7 +97,11 @@ def _by_content(opening: bytes) -> Format | None:
     if opening.startswith(b"{"):
         return Format.JSON
     if opening.startswith(b"<"):
-        is_other = re.search(rb"<(APIBusinessObjects|project[\s>])", opening[:2000])
+        if re.search(rb"<project\s[^>]*\b(webLink|view-date)=", opening[:4000]):
+            return Format.GANTTPROJECT
+        is_other = re.search(
+            rb"<APIBusinessObjects|<project\s[^>]*(mrproject-version|update_mode)", opening[:4000]
+        )
         return Format.MPXJ if is_other else Format.MS_PROJECT
     if opening.startswith((b"ERMHDR", b"MPX,", b"MPX;")):
         return Format.MPXJ

@@ -7,6 +7,7 @@ proved infeasible. Whenever the time runs out, the set in hand is a true conflic
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from splitplan.engine.stop import Stop
 from splitplan.lowering.prepare import prepare
 from splitplan.lowering.prepared import Prepared
 from splitplan.lowering.runnable import NoModeError, weekly_obstacle
+from splitplan.model import Project
+from splitplan.model.project import demanded_names
 from splitplan.model.work_left import work_left
 
 from .conflicts import CARRYING_ON, DEADLINE, PIN, SPLITS, Limit, describe, limits_of, with_only
@@ -43,7 +46,8 @@ def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> st
         kept += ["the split budget"] * (prepared.split_budget is not None)
         found = f"no schedule was found that keeps {' and '.join(kept)}"
     elif not prepared.horizon_is_valid:
-        return f"no schedule was found within the limit of {horizon_of(instance):,} periods."
+        found = f"no schedule was found within the limit of {horizon_of(instance):,} periods."
+        return " ".join([found, *_departures(prepared.project)[:3]])
     elif len(instance.budget):
         found = "no choice of modes was found that keeps the budgets"
     else:
@@ -51,6 +55,18 @@ def why_unknown(context: EngineContext, engine: Engine, interrupted: bool) -> st
     advice = "Try more time." if engine.exact else "Try an exact engine, or more time."
     advice = context.notes.skipped.get(engine.name, advice)
     return f"{found}, nor a proof that there is none. {advice}"
+
+
+def _departures(project: Project) -> list[str]:
+    """A sentence on each person who is needed, and leaves for good."""
+    needed = {*demanded_names(project)}
+    return [
+        f'"{person.name}" is no longer available from {first}.'
+        for person in project.people
+        if not needed.isdisjoint([person.name, *person.roles])
+        for first, last in person.away
+        if last == date.max
+    ]
 
 
 def why_infeasible(context: EngineContext, request: Request) -> str:

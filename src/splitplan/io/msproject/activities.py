@@ -195,9 +195,17 @@ class ActivityMaker:
             activity = constrained(
                 activity, Constraint.FINISH_NO_LATER_THAN, self.time(deadline, True)
             )
-        kind = Constraint(node.integer("ConstraintType", 0, range(8)))
-        moment, is_planned = node.moment("ConstraintDate"), state_of(activity) == PLANNED
-        if not (is_planned or kind is Constraint.FINISH_NO_LATER_THAN):
+        for ending in ("", "2"):  # Primavera has a second constraint.
+            kind = Constraint(node.integer(f"ConstraintType{ending}", 0, range(8)))
+            activity = self._constrained(
+                task, activity, kind, node.moment(f"ConstraintDate{ending}")
+            )
+        return activity
+
+    def _constrained(
+        self, task: Task, activity: Activity, kind: Constraint, moment: datetime | None
+    ) -> Activity:
+        if not (state_of(activity) == PLANNED or kind is Constraint.FINISH_NO_LATER_THAN):
             return activity
         if kind.remark:
             self._remarks.add(f"{kind.remark}, for", task.name)

@@ -1,8 +1,11 @@
 """A file's calendars: for each its working week, and the days that differ from that."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from splitplan.common import limits
@@ -10,7 +13,7 @@ from splitplan.common.checks import whole
 from splitplan.common.errors import InputError, located
 from splitplan.model import Calendar
 from splitplan.model.calendar import PLAIN_CALENDAR, working_hours
-from splitplan.model.hours import STANDARD_HOURS, Spans, span_text
+from splitplan.model.hours import STANDARD_HOURS, Spans, minutes_of, span_text
 from splitplan.model.weekdays import WEEKDAYS
 
 from .document import Node
@@ -33,6 +36,20 @@ class Times(NamedTuple):
 
 
 STANDARD = Times(working_hours(PLAIN_CALENDAR), {})
+
+
+class WorkingDays:
+    """Those from a day on, for as long as exceptions are laid out."""
+
+    def __init__(self, times: Times, first: date) -> None:
+        days = (first + timedelta(k) for k in range(_AFTER.days))
+        self._days = [day for day in days if times.on(day)]
+        self._before = [0, *accumulate(minutes_of(times.on(day)) for day in self._days)]
+
+    def after(self, day: date, minutes: Fraction | int) -> date | None:
+        """The day on which work goes on, once so much has been done since a morning."""
+        place = bisect_right(self._before, self._before[bisect_left(self._days, day)] + minutes) - 1
+        return self._days[place] if place < len(self._days) else None
 
 
 class Calendars:

@@ -15,7 +15,8 @@ from splitplan.common import limits
 from splitplan.common.checks import shown
 from splitplan.common.errors import InputError
 
-_NUMBER = r"\d{1,15}(?:\.\d{1,20})?"
+#: Some programs write every digit of a binary fraction, as in 0.01000000000000000020816...
+_NUMBER = r"\d{1,15}(?:\.\d{1,200})?"
 _DURATION = re.compile(
     rf"P(?:0Y)?(?:0M)?(?:({_NUMBER})D)?(?:T(?:({_NUMBER})H)?(?:({_NUMBER})M)?(?:({_NUMBER})S)?)?"
 )
@@ -55,7 +56,7 @@ class Node:
             rf"[-+]?(?:{_NUMBER}|\.\d{{1,20}})(?:[eE][-+]?\d)?", text, re.ASCII
         ):
             raise self._fault(path, "a number")
-        return Fraction(text or default)
+        return round(Fraction(text or default), 9)
 
     def integer(self, path: str, default: int | None = 0, within: range | None = None) -> int:
         """Without a default, it has to be there."""
@@ -95,7 +96,14 @@ class Node:
 
 
 def parsed(data: bytes) -> Node:
-    """The root, with namespaces dropped. A document type, and so any entity, is refused."""
+    """The root of MS Project XML."""
+    if (root := root_of(data)).tag != "Project":
+        raise InputError(f"this is XML, but not MS Project's: its root is <{root.tag[:50]}>.")
+    return Node(root)
+
+
+def root_of(data: bytes) -> Element:
+    """With namespaces dropped. A document type, and so any entity, is refused."""
     depth = count = 0
     try:
         source = io.BytesIO(data.lstrip(b" \t\r\n") if b"\0" not in data[:4] else data)
@@ -113,14 +121,11 @@ def parsed(data: bytes) -> Node:
     except InputError:
         raise
     except DefusedXmlException:
-        raise InputError("it has a DOCTYPE or entities. MS Project XML has neither.") from None
+        raise InputError("it has a DOCTYPE or entities. A plan has neither.") from None
     except (ParseError, ValueError, LookupError) as error:
         cut = " Is the file cut off?" * (
             "no element found" in str(error) or "unclosed" in str(error)
         )
         raise InputError(f"this is not well-formed XML: {error}.{cut}") from None
-    if events.root.tag != "Project":
-        raise InputError(
-            f"this is XML, but not MS Project's: its root is <{events.root.tag[:50]}>."
-        )
-    return Node(events.root)
+    root: Element = events.root
+    return root

@@ -16,7 +16,7 @@ def add(parent: Element, tag: str, **children: object) -> Element:
     return fill(SubElement(parent, tag), **children)
 
 
-def fill(element: Element, **children: object) -> Element:
+def fill(element: Element, /, **children: object) -> Element:
     for tag, value in children.items():
         if value is not None:
             SubElement(element, tag).text = _text(value)

@@ -17,21 +17,24 @@ from ..tables.lengths import AUTO, Lengths, period_minutes
 from ..tables.settings import Settings
 from . import uids
 from .activities import ActivityMaker, assignments_by_task
-from .calendars import Calendars, Times, calendar_of, odd_days
-from .conversion import converted
-from .document import Node, parsed
+from .calendars import Calendars, Times, WorkingDays, calendar_of, odd_days
+from .document import Node
 from .remarks import Remarks
 from .resources import Resources
+from .sources import plan_in
 from .stored_dates import differing
-from .tasks import tasks_of, ties_of
+from .tasks import Task, tasks_of, ties_of
+
+_NOT_LEVELLED = 1000
 
 
 def read_plan(
     path: Path, name: str, data: bytes, kind: Format, amendments: Amendments, settings: Settings
 ) -> Project:
     with located(str(path)):
-        root = parsed(converted(data, path.suffix) if kind is Format.MPXJ else data)
-        reader = _Reader(root, amendments, settings)
+        remarks = Remarks()
+        root = plan_in(data, path.suffix, kind, settings.sheet, remarks)
+        reader = _Reader(root, amendments, settings, remarks)
         project = reader.project(" ".join(root.text("Title").split()) or name)
     assert project.calendar is not None
     minutes = project.calendar.period_minutes
@@ -39,13 +42,29 @@ def read_plan(
     report(
         str(path), [f"{contents(project)}; from {project.calendar.start}, in periods of {period}"]
     )
-    give_notes(reader.lengths.notes(str(path)) + reader.remarks.notes(str(path)))
+    give_notes(reader.lengths.notes(str(path)) + remarks.notes(str(path)))
     return project
 
 
+def _reached(task: Task, days: WorkingDays) -> datetime | None:
+    """How far the work on it has come. Some programs give just a percentage."""
+    with located(task.place):
+        node, percent = task.node, task.node.number("PercentComplete")
+        start, *ends = map(node.moment, ("ActualStart", "Stop", "ActualFinish"))
+        start = start or task.start
+        if not any(ends) and percent >= 100:
+            ends = [task.finish]
+        elif not any(ends) and start and percent > 0:
+            day = days.after(start.date(), percent / 100 * (node.minutes("Duration") or 0))
+            ends = [datetime.combine(day, time())] if day else []
+        return max(filter(None, [start, *ends]), default=None)
+
+
 class _Reader:
-    def __init__(self, root: Node, amendments: Amendments, settings: Settings) -> None:
-        self._root, self._settings, self.remarks = root, settings, Remarks()
+    def __init__(
+        self, root: Node, amendments: Amendments, settings: Settings, remarks: Remarks
+    ) -> None:
+        self._root, self._settings, self.remarks = root, settings, remarks
         self._tasks = tasks_of(root)
         self._ties, self._assigned = ties_of(self._tasks, self.remarks), assignments_by_task(root)
         self._is_moved = amendments.start is not None
@@ -55,7 +74,7 @@ class _Reader:
             else self._own_start()
         )
         calendars = Calendars(root, self._now.date())
-        times = self._main_times(calendars)
+        times = self._main_times(calendars, remarks)
         day = self._now.date()
         if (
             all(end <= 60 * self._now.hour + self._now.minute for _, end in times.on(day))
@@ -80,25 +99,26 @@ class _Reader:
         starts = [own.start for own in self._tasks if own.start]
         if (start := self._root.moment("StartDate") or min(starts, default=None)) is None:
             raise InputError("it has no start date. Give one, as in --start 2027-01-04.")
-        actuals = []
+        begun = []
         for task in self._ties:
             with located(task.place):
-                if task.node.number("PercentComplete") or task.node.moment("ActualStart"):
-                    own = map(task.node.moment, ("ActualStart", "Stop", "ActualFinish"))
-                    actuals += [*filter(None, own)] or [task.start or start]
-        if not actuals:
+                begun += [task] * bool(
+                    task.node.number("PercentComplete") or task.node.moment("ActualStart")
+                )
+        if not begun:
             return start
-        status = self._root.moment("StatusDate")
-        now, source = (
-            (status, "its status date") if status else (max(actuals), "its last actual date")
-        )
+        now, source = self._root.moment("StatusDate"), "its status date"
+        if now is None:
+            first = min([start, *starts]).date()
+            days = WorkingDays(self._main_times(Calendars(self._root, first), Remarks()), first)
+            now, source = max(_reached(own, days) or start for own in begun), "its last actual date"
         self.remarks.add(
             f"the project is under way, and the rest is planned from {source}, {now:%Y-%m-%d %H:%M}"
             ". For another first day, give --start"
         )
         return now
 
-    def _main_times(self, calendars: Calendars) -> Times:
+    def _main_times(self, calendars: Calendars, remarks: Remarks) -> Times:
         """Those of the calendar that most tasks have. Primavera gives each task its own."""
         default, used = self._root.integer("CalendarUID", 1), {}
         for task in self._ties:
@@ -109,7 +129,7 @@ class _Reader:
         times = calendars.times(main)
         for task in (own for own, uid in used.items() if calendars.times(uid) != times):
             task.has_other_hours = True
-            self.remarks.add(
+            remarks.add(
                 "these have calendars of their own, and are planned in the main one", task.name
             )
         return times
@@ -124,6 +144,8 @@ class _Reader:
                 task.has_other_hours |= any(own.works_outside for own in crews)
                 if task.members and crews:
                     self.remarks.add("the resources of summaries are not held, of", task.name)
+                if not task.members and task.node.number("Priority") == _NOT_LEVELLED:
+                    self.remarks.add('priority 1000, "Do not level", does not hold', task.name)
                 if not task.members and (
                     task.node.flag("IsSubproject") or task.node.flag("ExternalTask")
                 ):

@@ -71,6 +71,9 @@ class Resources:
         is_used = node.text("UID") in self._assigned
         if node.flag("IsNull") or not (node.name or (uid > 0 and is_used)):
             return
+        # Some programs list what stands for nobody as a resource 0, which has 1%.
+        if uid == 0 and node.number("MaxUnits", 1) <= Fraction(1, 100):
+            return
         name = distinct(node.name or f"Resource {uid}", self._names)
         if node.integer("Type", _WORK) != _WORK or node.flag("IsCostResource"):
             self.others[uid] = name

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from splitplan.common import limits
 from splitplan.common.errors import InputError, listing
-from splitplan.model import Activity, Project
+from splitplan.model import Activity, Person, Project
 from splitplan.model.calendar import working_hours
 from splitplan.model.hours import minutes_of
 from splitplan.model.people import is_ever_away
@@ -55,7 +55,9 @@ def plan_file(result: ResultData) -> bytes:
     plan = result.least_late or result
     if result.project is None or plan.schedule is None:
         raise InputError("there is no schedule to write.")
-    root = _Writer(result.project, plan.schedule).root
+    writer = _Writer(result.project, plan.schedule)
+    give_notes([*writer.notes()])
+    root = writer.root
     ElementTree.indent(root, "\t")
     return ElementTree.tostring(root, "UTF-8", xml_declaration=True) + b"\n"
 
@@ -129,7 +131,28 @@ class _Writer:
         )
         self._assignment_uids = uids.Uids(project.uids, "assignment", least=0)
         self._absent = {own.name for own in project.people if is_ever_away(own)}
+        self._doubled: list[str] = []
         self._add_tasks()
+
+    def notes(self) -> Iterator[str]:
+        """On what the file cannot say."""
+        if self._doubled:
+            yield (
+                "MS Project has one link between two tasks, so only the first of several is "
+                f"written, for {listing(self._doubled)}."
+            )
+        if names := [own.name for own in self._project.people if self._is_thinned_out(own)]:
+            yield (
+                f"the part time of {listing(names)} is in the dates and splits of their work, but "
+                "not in their calendars. Planning again from the file would lose it."
+            )
+
+    def _is_thinned_out(self, person: Person) -> bool:
+        """Whether they work less than the days and hours that their written calendar has."""
+        calendar = self._project.calendar
+        assert calendar is not None
+        has_hours = person.hours_per_day or (person.hours and not calendar.period_minutes)
+        return person.fte < 1 or bool(has_hours)
 
     def _add_tasks(self) -> None:
         rows, own = (
@@ -140,7 +163,6 @@ class _Writer:
             uids.group(row.path) if row.path else uids.task(row.activities[0].name) for row in rows
         ]
         self._uids = {key: own.take(key) for key in keys}
-        self._doubled: list[str] = []
         for number, row, key in zip(count(1), rows, keys):
             name = row.path[-1] if row.path else row.activities[0].name
             if key in self._project.uids:  # Tasks of one name were told apart when they were read.
@@ -166,13 +188,6 @@ class _Writer:
                 )
             else:
                 self._fill_task(task, self._uids[key], row.activities[0])
-        if self._doubled:
-            give_notes(
-                [
-                    f"MS Project has one link between two tasks, so {listing(self._doubled)} "
-                    "keep only the first of several."
-                ]
-            )
 
     def _fill_summary(self, task: ElementTree.Element, members: list[Activity]) -> None:
         works = [self._works[own.name] for own in members]

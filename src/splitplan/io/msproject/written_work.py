@@ -59,11 +59,11 @@ def loads_of(
     loads: dict[int, Counter[int]] = defaultdict(Counter)
     demands = project.modes_of(activity)[entry.mode if entry else known_mode(activity) or 0].demands
     past = [period for period in work.periods if period < 0 or entry is None]
-    if entry is None:
+    if entry is None or not work.periods:
         named = dict.fromkeys(activity.started_by, 1.0) or demands
-        for name in named.keys() & resources.uid_of.keys():
+        for name in (own for own in named if own in resources.uid_of):
             loads[resources.uid_of[name]].update(dict.fromkeys(past, named[name]))
-        return loads
+        return loads or ({NOBODY: Counter()} if entry else {})
     for shift in entry.people:
         periods = [*past * (shift.start == entry.start), *range(shift.start, shift.end)]
         loads[resources.uid_of[shift.person]].update(dict.fromkeys(periods, shift.share))
