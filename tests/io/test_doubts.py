@@ -70,6 +70,34 @@ DOUBTS = [
         {"Predecessors (lists)=After": "a1 b1 c1<a,b d1<a,c"},
     ),
     ("Task,Duration,Previous phase\na,1,\nb,1,a", {"Predecessors=Previous phase": "a1 b1<a"}),
+    (
+        "Task,Duration\na,2\n  b,4\n  c,1",
+        {"Outline level=indent": "b4 c1", "Outline level=": "a2 b4 c1"},
+    ),
+    ("ID,Task,Work\nC,a,5\nD1,  b,2\nD2,  c,1", {"Outline level=": "a5 b2 c1"}),
+    (
+        "Task,Duration\ng,5\na,2\nb,3\nh,7\nc,3\nd,4",
+        {"Outline level=phase-rows": "a2 b3 c3 d4", "Outline level=": "g5 a2 b3 h7 c3 d4"},
+    ),
+    (
+        "Task,Duration\nPhase 1,3\na,2\nb,3\nPhase 2,6\nc,3\nd,4",
+        {"Outline level=phase-rows": "a2 b3 c3 d4"},
+    ),
+    (
+        "Task,Duration,Predecessors\nPhase 1,5,\na,2,\nb,3,\nPhase 2,7,1\nc,3,\nd,4,",
+        {"Outline level=phase-rows": "a2 b3 c3<a,b d4<a,b"},
+    ),
+    (
+        "Task,Start,End\nall,2027-03-01,2027-03-04\na,2027-03-01,2027-03-01\n"
+        "b,2027-03-02,2027-03-03\nc,2027-03-04,2027-03-04",
+        {"Outline level=phase-rows": "a1 b2 c1", "Outline level=": "all4 a1 b2 c1"},
+    ),
+    (
+        "Task,Duration,Predecessors\n1. a,1,\n3. b,1,\n2. c,1,\n4. d,1,3",
+        {"ID=name-codes": "1. a1 3. b1 2. c1 4. d1<3. b"},
+    ),
+    ("|Task|Days|\n|--|--|\n|~~a~~|2|\n|b|3|", {"Active=": "a2 b3"}),
+    ("Task,Duration,Data scientists\na,1,2", {"Resources=": "a1"}),
     ("Task,Duration\na,1\nb,\nc,1", {"Milestone=blank": "a1 b0 c1"}),
     ("Task,Start,End\na,2027-03-01,2027-03-02\nb,,2027-03-02", {"Milestone=blank": "a2 b0"}),
 ]
@@ -156,6 +184,15 @@ def test_a_column_of_the_team_that_names_tasks_is_not_passed_over(read):
     assert offered(read, tasks, team) == ["Assigned tasks=Works on", "ignore=Works on"]
     project = read(tasks, team, columns=columns("Assigned tasks=Works on"))
     assert demands(project) == [{"P": 1}, {"P": 1, "Q": 0.5}]
+
+
+def test_a_second_pair_of_dates_beside_leave_is_not_passed_over(read):
+    tasks = "Task,Duration\na,1"
+    team = "Name,Start,End,Leave from,Leave to\nP,2027-03-01,2027-03-05,2027-03-10,2027-03-11"
+    assert "Available to=End" in offered(read, tasks, team, start=START)
+    both = {"Away from": ["Start", "Leave from"], "Away to": ["End", "Leave to"]}
+    (person,) = read(tasks, team, start=START, columns=both).people
+    assert [(first.day, last.day) for first, last in person.away] == [(1, 5), (10, 11)]
 
 
 WITH_WEEKENDS = "Task,Days,Start,End\na,12,2027-03-01,2027-03-12\nb,{}"

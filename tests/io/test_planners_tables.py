@@ -24,6 +24,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::splitplan.InputWarning")
         "Nome da tarefa,Duração (dias),Predecessoras",
         "Nome attività,Durata,Predecessori",
         "Actividad,Tiempo estimado,Actividades precedentes",
+        "Actividade,Duração,Precedentes",
+        "Libellé,Durée,Antécédents",
         "Phase / activity,Duration,Predecessors",
     ],
 )
@@ -97,6 +99,10 @@ def test_ways_to_write_links(read, cell, links):
         ("Task,Duration,Predecessors\nNA,1,\nb,1,\nc,1,NA\n,,b", "NA1 b1 c1<NA,b"),
         ("WBS,Task,Duration,Predecessors\n1.1,a,1,\n1.2,b,1,\n1.3,c,1,1.2", "a1 b1 c1<b"),
         ("Activity,Duration,Predecessors\n2,1,\n1,1,2", "21 11<2"),
+        ("Fase,Tarefa,Dias,Depende de\n1,a,1,\u2014 (início)\n2,b,1,Fase 1", "a1 b1<a"),
+        ("Task,Days,Predecessors\nT2: a,1,\nT1: b,1,\nT3: c,1,T1", "T2: a1 T1: b1 T3: c1<T1: b"),
+        ("Task,Days,Predecessors\nA dig,1,\nB pour,1,A", "A dig1 B pour1<A dig"),
+        ("|Task|Days|After|\n|---|---|---|\n|a|1||\n|b|1||\n|c|1|2|", "a1 b1 c1<b"),
         ("Label,Task,Duration,Predecessors\nK-7,a,1,\nK-9,b,1,K-7", "a1 b1<a"),
         ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n1.2,b,1,2\n1.3,c,1,3", "a1 b1<a c1<b"),
         ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n2,b,1,1\n3,c,1,2", "a1 b1<a c1<b"),
@@ -117,6 +123,12 @@ def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
         ("Task,Duration\na,2\nCheck the total,1\nDesign total,3\nOverall,3", ["", ""]),
         ("```csv\nID,Task,Duration,Predecessors\n1,a,1,\n2,b,1,1\n,Total,2,1\n```", ["", ""]),
         ("Task,Duration\nStage lighting,5\na,2\nb,3", ["", "", ""]),
+        ("Task,Days,Who\ng,5,\na,2,P\nb,3,P\nh,7,\nc,3,P\nd,4,P", ["g", "g", "h", "h"]),
+        ("Task,Days,Who\na,4,\nb,2,\nc,2,P\nd,3,\ne,5,\nf,1,P\ng,4,P", [""] * 7),
+        ("Task,Days,After\ng,5,\na,2,\nb,3,g\nh,7,b\nc,3,h\nd,4,c", [""] * 6),
+        ("|Task|Days|\n|--|--|\n|**g**|**5**|\n|a|2|\n|b|3|\n|**Total**|**5**|", ["g", "g"]),
+        ("Task,Days\ng,\n  a,1\nh,3\n  b,2\n  c,2", ["g", "h", "h"]),
+        ("Task,Duration (weeks)\ng,2\n  a,5 days", ["g"]),
         ("Task,Duration,Type\ng,5,Summary\na,2,Task", ["g"]),
         ("Task,Subtask,Days\ng,,5\n,a,2", ["g"]),
         ("ID,Task,Duration\nA,g,2\nA1,a,2\nB,h,4\nB1,b,4", ["g", "h"]),
@@ -131,6 +143,27 @@ def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
 )
 def test_headings_totals_and_groups(read, table, groups):
     assert ["/".join(own.group) for own in read(table).activities] == groups
+
+
+@pytest.mark.parametrize(
+    ("rows", "groups"),
+    [
+        ("g 1 4, a 1 2, b 3 4, h 8 9, c 8 8, d 9 9", "g g h h"),
+        ("a 1 1 P, g 2 5, b 2 3 P, c 4 5 P, d 8 8 P, h 9 10, e 9 9 P, f 10 10 P", "- g g - h h"),
+        (
+            "all 1 9, g 1 5, i 1 2, a 1 1 P, b 2 2 P, c 3 5 P, h 8 9, d 8 8 P, e 9 9 P",
+            "all/g/i all/g/i all/g all/h all/h",
+        ),
+        ("a 1 5, b 1 5, c 1 5, d 1 5", "- - - -"),
+        ("a 1 4 P, b 1 2 P, c 3 4 P, d 8 9 P, e 8 8 P, f 9 9 P", "- - - - - -"),
+    ],
+)
+def test_rows_whose_dates_cover_the_next_ones(read, rows, groups):
+    def line(name, first, last, who=""):
+        return f"{name},2027-03-{first:0>2},2027-03-{last:0>2},{who}\n"
+
+    table = "Task,Start,End,Who\n" + "".join(line(*own.split()) for own in rows.split(","))
+    assert ["/".join(own.group) or "-" for own in read(table).activities] == groups.split()
 
 
 def test_columns_can_be_named_by_place_and_in_a_dataframe(read):
@@ -354,3 +387,9 @@ def test_a_section_that_changes_the_problem_is_refused_by_its_name(tmp_path):
     (tmp_path / "a.mm").write_text(f"{text}\n****\nSETUP TIMES R 1:\n1 0 4\n")
     with pytest.raises(sp.InputError, match="the section SETUP TIMES"):
         sp.read(tmp_path / "a.mm")
+
+
+def test_the_report_counts_the_tasks_that_are_not_planned(read, caplog):
+    with caplog.at_level("INFO", "splitplan"):
+        read("Task,Duration,Status\na,1,Done\nb,1,Cancelled\nc,1,")
+    assert "3 tasks (1 done, 1 inactive), no links" in caplog.text

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import splitplan as sp
@@ -196,3 +197,30 @@ def test_ids_and_links_that_excel_has_made_numbers_or_dates(read):
     for row in ([2, "b", 1, date(2027, 1, 3)], [date(2027, 1, 2), "b", 1]):
         with pytest.raises(sp.InputError, match="is a date, which Excel makes of such as"):
             read(book(Tasks=[HEADER, [1, "a", 1], row]))
+
+
+def test_rows_that_are_struck_through(read):
+    made = book(Tasks=[["Task", "Duration", "Status"], ["a", 1, "Done"], ["b", 1], ["c", 1]])
+    made["Tasks"]["A2"].font = made["Tasks"]["A3"].font = Font(strike=True)
+    with pytest.raises(sp.InputError, match=r"row 3: .*struck through.*Active=unstruck"):
+        read(made)
+    for choice, states in (("unstruck", ["done", "inactive", None]), (None, ["done", None, None])):
+        assert [a.status for a in read(made, columns={"Active": choice}).activities] == states
+
+
+def test_a_sheet_of_leave_is_not_passed_over(read, tmp_path):
+    leave = [["Wer", "Ab", "Letzter Tag"], ["P", date(2027, 3, 2), date(2027, 3, 3)]]
+    made = book(Tasks=[HEADER, [1, "a", 1, None, "P"]], Urlaub=leave)
+    with pytest.raises(sp.InputError, match=r'"Urlaub": this looks like time off.*ignore=Urlaub'):
+        read(made, start="2027-03-01")
+    assert read(made, start="2027-03-01", columns={"ignore": "Urlaub"}).people[0].away == ()
+    named = {"Person": "Wer", "Away from": "Ab", "Away to": "Letzter Tag"}
+    assert read(made, start="2027-03-01", columns=named).people[0].away == ((*leave[1][1:],),)
+    book(Team=[["Name"], ["P"]], Urlaub=leave).save(tmp_path / "team.xlsx")
+    with pytest.raises(sp.InputError, match=r'team.xlsx, sheet "Urlaub": this looks like time'):
+        read(made, start="2027-03-01", team=tmp_path / "team.xlsx")
+
+
+def test_a_total_need_not_be_calculated(read):
+    made = book(Tasks=[HEADER, [1, "a", 1], [2, "b", 2], [None, "Total", "=SUM(C2:C3)"]])
+    assert [*modes(read(made))] == ["a", "b"]

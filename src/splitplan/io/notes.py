@@ -3,10 +3,12 @@
 import inspect
 import logging
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 
 from splitplan.common.errors import InputWarning, counted
 from splitplan.model import Project
+from splitplan.model.progress import DONE, INACTIVE, state_of
 
 _log = logging.getLogger(__name__)
 
@@ -27,8 +29,11 @@ def report(place: str, lines: Sequence[str]) -> None:
 
 
 def contents(project: Project) -> str:
-    """Such as "9 tasks, 12 links, 4 people"."""
+    """Such as "9 tasks (2 done), 12 links, 4 people"."""
     links, people = sum(len(own.predecessors) for own in project.activities), len(project.people)
     tasks = counted(len(project.activities), "task")
+    states = Counter(map(state_of, project.activities))
+    if closed := [f"{states[own]} {own}" for own in (DONE, INACTIVE) if states[own]]:
+        tasks += f" ({', '.join(closed)})"
     linked = counted(links, "link") if links else "no links"
     return f"{tasks}, {linked}, {people or 'no'} {'person' if people == 1 else 'people'}"

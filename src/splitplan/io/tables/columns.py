@@ -43,10 +43,12 @@ TASKS = Kind(
         "name": Field(
             "Task",
             "task tasks taskname activity activityname tarea nombredetarea actividad tache "
-            "nomdelatache aufgabe vorgang vorgangsname tarefa atividade attivita / name nombre nom "
+            "nomdelatache aufgabe vorgang vorgangsname tarefa atividade actividade attivita "
+            "/ name nombre nom "
             "title nome / description taskdescription activitydescription summary item "
             "/ activities tareas actividades tarefas atividades taches activite descripcion "
             "descricao descrizione beschreibung bezeichnung titulo job workitem workpackage desc "
+            "designation designacao libelle "
             "/ level1 nivel1 niveau1 livello1 ebene1",
             "loose",
         ),

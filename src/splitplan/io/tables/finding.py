@@ -93,11 +93,17 @@ def sorted_out(place: str, grids: Sequence[Grid], settings: Settings) -> Tables:
     grids = [own for grid in grids for own in tables_in(grid, settings)]
     tables = Tables(pick(place, grids, TASKS, settings), [], [], [], [])
     for grid in grids:
-        if grid is not tables.tasks:
+        if grid is not tables.tasks and not _is_left_out(grid, tables.tasks, settings):
             kind = _kind_of(grid, grid.title == tables.tasks.title, settings)
             lists = {TEAM: tables.team, LINKS: tables.links, ASSIGNMENTS: tables.assignments}
             (lists[kind] if kind else tables.unread).append(grid)
     return tables
+
+
+def _is_left_out(grid: Grid, tasks: Grid, settings: Settings) -> bool:
+    """A column that is ignored may be called as a sheet is."""
+    headers = tasks.rows[header_of(tasks.rows, TASKS, settings).top]
+    return settings.ignores(grid.title) and grid.title not in (tasks.title, *headers)
 
 
 def _kind_of(grid: Grid, is_beside_tasks: bool, settings: Settings) -> Kind | None:

@@ -21,12 +21,14 @@ from .dates import USUAL_EPOCH
 #: Stands for a formula whose value the workbook does not hold.
 UNCALCULATED = "\0formula"
 Rows = list[list[str]]
+#: The line below the header of a Markdown table.
+_RULER = re.compile(r"\|?:?-{2,}:?(\|:?-{2,}:?)+\|?")
 
 
 class Grid(NamedTuple):
     """Row k of the file is `rows[k - 1]`. A cell's indent is leading spaces.
 
-    The fields after `part` are what only a workbook has.
+    The fields after `part` are what only a workbook has, or in part a Markdown table.
     """
 
     place: str
@@ -37,8 +39,10 @@ class Grid(NamedTuple):
     is_hidden: bool = False
     #: The day from which it counts dates that it holds as numbers.
     epoch: date = USUAL_EPOCH
-    #: The row numbers whose text is bold, and by row number the depth of Excel's grouping.
+    #: The numbers of the rows whose text is bold, and of those whose text is struck through.
     bold: Collection[int] = ()
+    struck: Collection[int] = ()
+    #: By row number, in Excel's grouping.
     depths: Mapping[int, int] = MappingProxyType({})
     has_summaries_above: bool = False
     #: The (row number, column index) of cells that are merged with the one above.
@@ -85,7 +89,25 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
     text = re.sub(rf'(?<=[^"]") {{1,200}}(?={edge}|$)', "", text, flags=re.MULTILINE)
     rows = split(separator, limits.TABLE_ROWS + 1, True)
     check_size(len(rows), max(map(len, rows), default=0))
-    return Grid(str(path), "", rows)
+    grid = Grid(str(path), "", rows)
+    return _without_markup(grid) if separator == "|" else grid
+
+
+def _without_markup(grid: Grid) -> Grid:
+    """Of a Markdown table. A cell that is marked up as a whole gives its row that type."""
+    marked: dict[str, set[int]] = {"**": set(), "__": set(), "~~": set(), "`": set()}
+    rows = grid.rows
+    rulers = [k for k, row in enumerate(rows) if _RULER.fullmatch("|".join(row).replace(" ", ""))]
+    for index in rulers:
+        rows[index] = []
+    if rulers and (index := rulers[0]) > 0:  # It is no blank row, where links count those.
+        rows[index - 1], rows[index] = [], rows[index - 1]
+    for number, row in enumerate(rows, 1):
+        for column, cell in enumerate(row):
+            if match := re.fullmatch(r"(\s*)(\*\*|__|~~|`)([^*_~`].*?)\2\s*", cell):
+                row[column] = match[1] + match[3]
+                marked[match[2]].update([number] * any(map(str.isalpha, match[3])))
+    return grid._replace(bold=marked["**"] | marked["__"], struck=marked["~~"])
 
 
 def _looks_western(data: bytes) -> bool:

@@ -15,8 +15,8 @@ _OF_NAMES = frozenset(
     words_of(
         "the of s task tasks activity activities job id ids name names list no nos number numbers "
         "code codes de del da do das dos di della dell delle du des d l la le der tarea tareas "
-        "tarefa tarefas actividad actividades atividade atividades attivita tache taches nombre "
-        "nombres nome nomes nomi nom noms"
+        "tarefa tarefas actividad actividade actividades atividade atividades attivita tache "
+        "taches nombre nombres nome nomes nomi nom noms"
     )
 )
 _QUALIFIERS = _OF_NAMES | frozenset(

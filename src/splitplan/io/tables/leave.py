@@ -1,4 +1,4 @@
-"""When people are away, as team lists and personnel systems say it; and sheets of holidays."""
+"""When people are away, as team lists and personnel systems say it."""
 
 import re
 from contextlib import suppress
@@ -8,15 +8,13 @@ from math import ceil
 from pathlib import Path
 
 from splitplan.common import limits
-from splitplan.common.errors import InputError, counted, located
+from splitplan.common.errors import InputError, located
 from splitplan.model import Calendar
 
-from ..notes import report
 from . import dates, values
 from .columns import LEAVE
-from .grids import Grid
 from .header_rows import check_no_grid
-from .settings import Settings, flag
+from .settings import flag
 from .sheet import Line, Sheet
 
 Span = tuple[date, date]
@@ -27,9 +25,8 @@ _REFUSED = re.compile(
 )
 _AT_WORK = re.compile(r"work(ing)? from home|wfh|home ?office|remote( work)?", re.IGNORECASE)
 _OTHER_DATES = re.compile(r"birth|appl|request|creat|approv|updat|modif|submit|review|expir", re.I)
-_HOLIDAYS = re.compile(r"holiday|feiertag|festiv|feriad|f[eé]ri[eé]s", re.IGNORECASE)
 #: Without a word of leave, dates that lie further apart may be those of employment.
-_LONGEST_LEAVE = timedelta(45)
+LONGEST_LEAVE = timedelta(45)
 _DAY = timedelta(1)
 
 
@@ -40,8 +37,7 @@ def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
         _part_days_off(sheet)
     if sheet.has("start") and not sheet.has("first") and _are_absences(sheet, calendar):
         sheet.rename("start", "first")
-    elif sheet.has("start") and sheet.has("end") and _is_about_leave(sheet):
-        # An export may have an absence's dates in either of two pairs of columns.
+    elif _has_a_spare_pair(sheet):
         for cells in (own.cells for own in sheet.lines if "first" not in own.cells):
             cells |= {
                 new: cells[old]
@@ -49,7 +45,9 @@ def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
                 if old in cells
             }
         sheet.extras |= {
-            own: "Away" for key in ("start", "end") for own in sheet.columns.get(key, ())
+            own: label
+            for key, label in (("start", "Away from"), ("end", "Away to"))
+            for own in sheet.columns[key]
         }
     if sheet.has("end") and sheet.has("first") and not sheet.has("last"):
         sheet.rename("end", "last")
@@ -61,6 +59,20 @@ def settle_dates(sheet: Sheet, calendar: Calendar | None) -> None:
         sheet.drop("first")
     sheet.drop(*["length", "back"] * (sheet.has("last") or not sheet.has("first")))
     _check_unused_dates(sheet, calendar)
+
+
+def _has_a_spare_pair(sheet: Sheet) -> bool:
+    """An export may have an absence's dates in either of two pairs of columns, or in both alike."""
+    return (
+        sheet.has("start")
+        and sheet.has("end")
+        and _is_about_leave(sheet)
+        and all(
+            own.cells.get("start", own.cells["first"]) == own.cells["first"]
+            for own in sheet.lines
+            if "first" in own.cells
+        )
+    )
 
 
 def _part_days_off(sheet: Sheet) -> None:
@@ -96,10 +108,14 @@ def _check_unused_dates(sheet: Sheet, calendar: Calendar | None) -> None:
             with suppress(InputError):
                 lasts += [sheet.span(text)[1]] * (not text.isdecimal())
         if calendar is not None and lasts and max(lasts) > calendar.start:
-            cures = [flag(own, title) for own in ("Away from", "Away to", "Available from")]
+            names = ("Away from", "Away to", "Available from", "Available to")
+            cures = ", ".join(flag(own, title) for own in names)
+            again = " For several absences in a row, name each of their columns." * sheet.has(
+                "first"
+            )
             raise InputError(
                 f'{sheet.place}: the column "{title}" has dates after the first day, and would not '
-                f"be used. Give {', '.join(cures)} or {flag('ignore', title)}."
+                f"be used. Give {cures} or {flag('ignore', title)}.{again}"
             )
 
 
@@ -122,7 +138,7 @@ def _are_absences(sheet: Sheet, calendar: Calendar | None) -> bool:
     for line in dated:
         with sheet.at(line):
             spans.append((sheet.day(line, "start"), sheet.day(line, "end")))
-    if all(last - first <= _LONGEST_LEAVE for first, last in spans) and (
+    if all(last - first <= LONGEST_LEAVE for first, last in spans) and (
         not sheet.has("role") or any(map(LEAVE.search, texts))
     ):
         return True
@@ -151,6 +167,8 @@ def absences(sheet: Sheet, line: Line, calendar: Calendar | None) -> list[Span]:
         if "last" in cells:
             raise InputError("the absence has a last day and no first one.")
         return outside
+    if line.number in sheet.grid.struck:
+        sheet.note(line, "this absence is struck through, but counts. If it is off, delete it.")
     if any(dates.clock(cells.get(field, "")) for field in ("first", "last")):
         sheet.note(line, "an absence takes whole days, so its clock time is not used.")
     return outside + _spans(sheet, line, calendar)
@@ -183,29 +201,3 @@ def _spans(sheet: Sheet, line: Line, calendar: Calendar | None) -> list[Span]:
     if sheet.has("last") or re.search("from|start|first", sheet.header("first"), re.IGNORECASE):
         sheet.note(line, f"the absence has no last day, so it is the one day {first}.")
     return spans
-
-
-def with_holidays(grids: list[Grid], settings: Settings) -> Settings:
-    """Takes a sheet of holidays out of `grids`. A row has one day, or a first and a last."""
-    for grid in [own for own in grids if _HOLIDAYS.search(own.title) and not own.is_hidden]:
-        rows = [[own for own in row if dates.looks_like_one(own.strip())] for row in grid.rows]
-        if settings.calendar is None or not any(rows) or max(map(len, rows)) > 2:
-            continue
-        order = settings.date_order or dates.evident_order(own for row in rows for own in row)
-        days = [*settings.calendar.holidays]
-        for number, row in enumerate(rows, 1):
-            with located(f"{grid.place}, row {number}"):
-                ends = [day for own in row for day in dates.span(own.strip(), order)]
-                if ends and max(ends) - min(ends) > _LONGEST_LEAVE:
-                    raise InputError(
-                        f"the holidays {min(ends)} to {max(ends)} are too long for one row."
-                    )
-            days += (
-                [min(ends) + _DAY * k for k in range((max(ends) - min(ends)).days + 1)]
-                if ends
-                else []
-            )
-        grids.remove(grid)
-        report(grid.place, [counted(len(days) - len(settings.calendar.holidays), "holiday")])
-        settings = replace(settings, calendar=replace(settings.calendar, holidays=tuple(days)))
-    return settings

@@ -26,7 +26,9 @@ _OF_PEOPLE = re.compile(
 #: Trades, as headers of columns with numbers.
 _OF_TRADES = re.compile(
     r"(mason|engineer|developer|carpenter|electrician|plumber|technician|analyst|designer|tester|"
-    r"operator|welder|painter|fitter|helper|programmer|crane|machine|people|person)s?(required|needed)?$"
+    r"operator|welder|painter|fitter|helper|programmer|"
+    r"manager|scientist|architect|crane|machine|people|person)"
+    r"s?(required|needed)?$"
 )
 _OF_EQUIPMENT = re.compile(
     r"^(required|assigned)?(equipments?|machines?|machinery|equipamentos?|maquinas?|maquinaria|"

@@ -10,16 +10,18 @@ from .headers import Kind, Match
 from .settings import IGNORE, Choice, Settings, flag
 from .words import plain
 
-#: What `--column` takes in place of a header: ways to number the rows, Excel's grouping, and
-#: the rows that have no length.
-ROWS, FILLED_ROWS, TASK_ROWS, SHEET_ROWS = NUMBERINGS = (
+#: What `--column` takes in place of a header: ways to number the rows, signs of an outline,
+#: the rows that have no length, and those that are not struck through.
+ROWS, FILLED_ROWS, TASK_ROWS, SHEET_ROWS, NAME_CODES = NUMBERINGS = (
     "rows",
     "filled-rows",
     "tasks",
     "sheet-rows",
+    "name-codes",
 )
-GROUPING, BLANK = "grouping", "blank"
-_NO_COLUMNS = {"id": NUMBERINGS, "level": (GROUPING,), "milestone": (BLANK,)}
+GROUPING, INDENT, PHASE_ROWS = _OUTLINES = "grouping", "indent", "phase-rows"
+BLANK, UNSTRUCK = "blank", "unstruck"
+_NO_COLUMNS = {"id": NUMBERINGS, "level": _OUTLINES, "milestone": (BLANK,), "active": (UNSTRUCK,)}
 
 
 class Naming(NamedTuple):

@@ -1,14 +1,13 @@
 """Which tasks of a list are summaries of which. The first of its signs that a list has decides."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 
 from splitplan.common.errors import InputError
 
-from .naming import GROUPING
-from .notation import link_items, readings
+from .naming import GROUPING, INDENT, PHASE_ROWS
 from .outline import Outline, Task, key_of
+from .phases import Phases, stretches_of
 from .rows import is_bare, rough_length
 from .settings import flag
 
@@ -18,10 +17,15 @@ _DEEPEST = 100
 
 
 def nest(outline: Outline) -> None:
-    sheet, parents = outline.sheet, {}
-    is_flat = "level" in sheet.chosen and not sheet.chosen["level"].header
-    signs = (_by_code, _by_parent, _by_depth, _by_grouping, _by_letter, _by_dates)
-    for sign in signs[:2] if is_flat else signs:
+    parents: Parents = {}
+    signs = {
+        None: [_by_level, _by_indent, _by_grouping, _by_letter, _by_phases],
+        "": [],
+        INDENT: [_by_indent],
+        GROUPING: [_by_grouping],
+        PHASE_ROWS: [_by_phases],
+    }
+    for sign in (_by_code, _by_parent, *signs[_way(outline)]):
         if parents := sign(outline):
             break
     for task, parent in parents.items():
@@ -30,6 +34,12 @@ def nest(outline: Outline) -> None:
         _check_depth(outline, task)
         task.is_heading &= not task.children
     _under_headings(outline)
+
+
+def _way(outline: Outline) -> str | None:
+    """What the user has given for the outline level, if that is no column."""
+    choice = outline.sheet.chosen.get("level")
+    return choice.header if choice and "level" not in outline.sheet.columns else None
 
 
 def _check_depth(outline: Outline, task: Task) -> None:
@@ -124,15 +134,49 @@ def _below(outline: Outline, depth: Callable[[Task], int], step: Callable[[Task]
     return parents
 
 
-def _by_depth(outline: Outline) -> Parents:
-    """By the outline level, or else by the indent."""
-    if outline.sheet.has("level"):
-        levels = {task: _level(outline, task) for task in outline.tasks}
-        return _below(outline, levels.__getitem__, lambda _: 1)
+def _by_level(outline: Outline) -> Parents:
+    if not outline.sheet.has("level"):
+        return {}
+    levels = {task: _level(outline, task) for task in outline.tasks}
+    return _below(outline, levels.__getitem__, lambda _: 1)
+
+
+def _by_indent(outline: Outline) -> Parents:
+    """Names are also indented to set details off, below a task that is not their summary."""
+    sheet = outline.sheet
+    if sheet.has("level"):
+        return {}
     # One stray space must not turn the task above into a summary.
-    return _below(
+    parents = _below(
         outline, lambda own: own.lines[0].indent, lambda own: 1 + ("duration" in own.lines[0].cells)
     )
+    for task, parent in parents.items() if _way(outline) is None else ():
+        if _is_shorter(parent, task) or _is_of_another_letter(parent, task):
+            with sheet.at(parent.lines[0]):
+                raise InputError(
+                    f'"{task.name}" is indented below "{parent.name}", whose length or ID is not '
+                    f"that of its summary. Give {flag('Outline level', INDENT)} if indents show "
+                    f"summaries, or {flag('Outline level')} if all these rows are tasks."
+                )
+    return parents
+
+
+def _is_shorter(parent: Task, task: Task) -> bool:
+    """Plain numbers are compared only with their like, as the table may give them any unit."""
+    above, below = parent.lines[0], task.lines[0]
+    for field in ("duration", "likely", "work"):
+        own, theirs = rough_length(above, field), rough_length(below, field)
+        if own and theirs:
+            forms = {(t.cells[field][-1].isdigit(), t.cells.get("unit")) for t in (above, below)}
+            return own < theirs and len(forms) == 1
+    return False
+
+
+def _is_of_another_letter(parent: Task, task: Task) -> bool:
+    """Such as D1 below C, where C has a length."""
+    match = re.fullmatch(r"([A-Z]) ([A-Z])-?\d{1,2}", f"{parent.id} {task.id}")
+    has_length = any(rough_length(parent.lines[0], own) for own in ("duration", "likely", "work"))
+    return bool(match and match[1] != match[2] and has_length)
 
 
 def _level(outline: Outline, task: Task) -> int:
@@ -147,17 +191,17 @@ def _by_grouping(outline: Outline) -> Parents:
     """Rows are also grouped just to fold them away, below a task like any other."""
     sheet, grid = outline.sheet, outline.sheet.grid
     parents = _below(outline, lambda own: grid.depths.get(own.lines[0].number, 0), lambda _: 1)
-    if "level" in sheet.chosen:
+    if _way(outline) == GROUPING:
         return parents
     if not _could_be_summaries(parents):
         return {}
-    members: dict[Task, list[Task]] = {}
+    phases, members = Phases(outline, False), dict[Task, list[Task]]()
     for task, parent in parents.items():
         members.setdefault(parent, []).append(task)
     for parent, own in members.items():
         line = parent.lines[0]
         is_clear = grid.has_summaries_above or outline.headings.stands_out(line)
-        if not (is_clear or rough_length(line) is None or _sums_up(outline, parent, own)):
+        if not (is_clear or rough_length(line) is None or phases.sums_up(parent, own)):
             with sheet.at(line):
                 raise InputError(
                     f'the rows below "{parent.name}" are grouped, so it could be their summary or '
@@ -165,10 +209,6 @@ def _by_grouping(outline: Outline) -> Parents:
                     f"{flag('Outline level')} for a task."
                 )
     return parents
-
-
-def _is_idle(task: Task) -> bool:
-    return task.lines[0].cells.keys().isdisjoint(["resources", "predecessors", "successors"])
 
 
 def _by_letter(outline: Outline) -> Parents:
@@ -184,75 +224,28 @@ def _by_letter(outline: Outline) -> Parents:
     return parents if is_whole and are_idle and _could_be_summaries(parents) else {}
 
 
-def _by_dates(outline: Outline) -> Parents:
-    """In a list without links: rows that each span just the next ones, from the top to the end."""
-    sheet, tasks = outline.sheet, outline.tasks
-    parents: Parents = {}
-    if sheet.has("predecessors") or sheet.has("successors") or not sheet.has("end"):
+def _by_phases(outline: Outline) -> Parents:
+    """A row that stands out, and has no link, becomes a heading."""
+    is_chosen = _way(outline) == PHASE_ROWS
+    phases = Phases(outline, is_chosen)
+    standing_out = phases.standing_out()
+    if standing_out and phases.are_unlinked(standing_out):
+        for own in standing_out:
+            own.head.is_heading = True
         return {}
-    try:
-        spans = [
-            (sheet.day(own.lines[0], "start"), sheet.day(own.lines[0], "end")) for own in tasks
-        ]
-    except (InputError, KeyError):
-        return {}
-    head = 0
-    while head < len(tasks):
-        end = head + 1
-        while (
-            end < len(tasks) and spans[head][0] <= spans[end][0] <= spans[end][1] <= spans[head][1]
-        ):
-            end += 1
-        if not (_is_idle(tasks[head]) and _sums_up(outline, tasks[head], tasks[head + 1 : end])):
-            return {}
-        parents |= dict.fromkeys(tasks[head + 1 : end], tasks[head])
-        head = end
-    return parents if len({*parents.values()}) > 1 else {}
-
-
-def _sums_up(outline: Outline, task: Task, members: list[Task]) -> bool:
-    """Whether its duration is the sum of several members', or its dates span theirs."""
-    sheet, line = outline.sheet, task.lines[0]
-    if len(members) < 2:
-        return False
-    with suppress(InputError, KeyError):
-        starts, ends = ([sheet.day(own.lines[0], f) for own in members] for f in ("start", "end"))
-        return (sheet.day(line, "start"), sheet.day(line, "end")) == (min(starts), max(ends))
-    return rough_length(line) == sum(rough_length(own.lines[0]) or 0 for own in members)
+    parents = {task: own.head for own in standing_out or phases.covering() for task in own.members}
+    if is_chosen and not parents:
+        raise InputError(
+            f"{outline.sheet.place}: {flag('Outline level', PHASE_ROWS)} finds no row without "
+            "resources that stands out, or that sums up the next ones. Indent the tasks of each "
+            "phase, or add a column Outline level."
+        )
+    return parents
 
 
 def _under_headings(outline: Outline) -> None:
-    """A heading takes the tasks up to the next. One that stands out may show their total."""
-    is_flat = not any(task.children for task in outline.tasks)
-
-    def could_head(task: Task) -> bool:
-        return task.is_heading or (
-            is_flat and _is_idle(task) and outline.headings.stands_out(task.lines[0])
-        )
-
-    # A sum may be chance. So such rows have to open the list, all add up, and be linked to by none.
-    phases = [*_stretches(outline.tasks, could_head)]
-    texts = outline.sheet.texts("predecessors", "successors")
-    if (
-        phases
-        and phases[0][0] is outline.tasks[0]
-        and all(own.is_heading or _sums_up(outline, own, members) for own, members in phases)
-    ):
-        written = (
-            own.task for text in texts for item in link_items(text) for own in readings(item)
-        )
-        if {*map(outline.find, written)}.isdisjoint(own for own, _ in phases):
-            for head, _ in phases:
-                head.is_heading = True
-    for head, members in [*_stretches(outline.tasks, lambda own: own.is_heading)]:
+    """A heading takes the tasks up to the next."""
+    for head, members in [*stretches_of(outline.tasks, lambda own: own.is_heading)]:
         for task in members:
             if task.parent is head.parent:
                 head.adopt(task)
-
-
-def _stretches(
-    tasks: list[Task], opens: Callable[[Task], bool]
-) -> Iterator[tuple[Task, list[Task]]]:
-    places = [place for place, task in enumerate(tasks) if opens(task)]
-    for first, end in zip(places, [*places[1:], len(tasks)], strict=False):
-        yield tasks[first], tasks[first + 1 : end]

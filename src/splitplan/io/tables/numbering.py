@@ -10,18 +10,20 @@ from typing import NamedTuple
 
 from splitplan.common.errors import InputError
 
-from .naming import FILLED_ROWS, NUMBERINGS, ROWS, SHEET_ROWS, TASK_ROWS
+from .naming import FILLED_ROWS, NAME_CODES, NUMBERINGS, ROWS, SHEET_ROWS, TASK_ROWS
 from .outline import Outline, Task, key_of
 from .references import Found, Resolver
 from .settings import flag
 from .sheet import Line, cell_text
 
 FIELDS = ("predecessors", "successors")
+_NAME_CODE = re.compile(r"([A-Z]|[A-Za-z]{0,3}-?\d{1,4}(?:\.\d{1,4})*)(?:[.:)] ?| )\D")
 MEANINGS = {
     ROWS: "row numbers that count blank rows too",
     FILLED_ROWS: "row numbers that skip blank rows",
     TASK_ROWS: "row numbers that skip headings and blank rows",
     SHEET_ROWS: "the row numbers of the sheet",
+    NAME_CODES: "the codes with which the names begin",
 }
 
 
@@ -45,12 +47,12 @@ def read_links(outline: Outline) -> Reading:
     sheet, faults = outline.sheet, []
     for tier in _tiers(outline):
         readings: list[Reading] = []
-        tried: list[Mapping[str, Task]] = []
+        fitting: list[Mapping[str, Task]] = []
         for name, numbers in tier:
-            if numbers not in tried:
-                tried.append(numbers)
+            if numbers not in fitting:
                 try:
                     readings.append(_read(outline, name, numbers))
+                    fitting.append(numbers)
                 except InputError as error:
                     faults += [error] * (not readings)
         if not readings:
@@ -86,6 +88,8 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
     sheet, tasks = outline.sheet, outline.tasks
 
     def counted(name: str) -> tuple[str, Mapping[str, Task]]:
+        if name == NAME_CODES:
+            return name, _by_name_code(outline)
         if name in (ROWS, SHEET_ROWS):
             offset = sheet.top * (name == ROWS)
             return name, {str(line.number - offset): own for own in tasks for line in own.lines}
@@ -114,9 +118,21 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
     elif not own and all(task.name.isdecimal() for task in outline.working):
         yield [(sheet.header("name"), {key_of(task.name): task for task in tasks})]
         yield rows
+    elif not own and (codes := _by_name_code(outline)):
+        if not any(code[0].isdigit() for code in codes):
+            yield [(NAME_CODES, codes)]
+        yield [*rows, *others, (NAME_CODES, codes)]
     else:
         yield [*own, *rows, *others]
     yield [counted(SHEET_ROWS)]
+
+
+def _by_name_code(outline: Outline) -> dict[str, Task]:
+    """If every name opens with a code of its own, as "A Survey", "T1: Dig" and "2.1 Pour" do."""
+    found = ((_NAME_CODE.match(task.name), task) for task in outline.tasks)
+    coded = [(key_of(match[1]), task) for match, task in found if match]
+    codes = dict(coded)
+    return codes if len(codes) == len(coded) and {*outline.working} <= {*codes.values()} else {}
 
 
 def _unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
@@ -134,7 +150,7 @@ def _unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
 
 
 def _read(outline: Outline, name: str, numbers: Mapping[str, Task]) -> Reading:
-    sheet, resolver, cells = outline.sheet, Resolver(outline, numbers), []
+    sheet, resolver, cells = outline.sheet, Resolver(outline, numbers, name), []
     for task in outline.tasks:
         for field in FIELDS:
             first = None

@@ -1,10 +1,11 @@
 """Reads a task list, in steps that each have a module.
 
 1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
-   `staircase` and `ragged` put cells under their headers.
+   `staircase` and `ragged` put cells under their headers, and `time_off_sheets` has holidays.
 2. Name the columns: `columns` has the vocabulary, `headers` matches it, `naming` decides, and
    `task_columns` and `leave` settle between columns that stand in for each other.
-3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries.
+3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries,
+   with `phases` for those that look like tasks.
 4. Parse the cells: `values`, `dates` and `notation`; with those `durations`, `demands` and `tasks`.
    Before that, `assignments`, `crews` and `doubtful_names` settle each task's Resources cell.
 5. Resolve the references: `references` in one cell, `numbering` for the whole list, and `links`.
@@ -30,7 +31,6 @@ from .doubtful_names import listed_people, settle_names
 from .finding import header_of, is_leave, name_of, pick, sorted_out, tables_in
 from .grids import Grid, csv_grid
 from .headers import Kind
-from .leave import with_holidays
 from .leftovers import check_leftovers, note_leftovers
 from .lengths import AUTO, Lengths, period_minutes
 from .nesting import nest
@@ -41,6 +41,7 @@ from .sheet import Sheet
 from .task_columns import settle_columns
 from .tasks import TaskReader
 from .team import Roster, roster_of
+from .time_off_sheets import check_unread, with_holidays
 from .workbooks import workbook_grids
 
 #: More tasks than this without any link get a warning, besides the word in the report.
@@ -81,6 +82,7 @@ def project_in(
     tables = sorted_out(place, grids, settings)
     sheet = Sheet(tables.tasks, TASKS, settings)
     settings = with_holidays(tables.unread, settings)
+    check_unread(tables.unread if team is None else (), settings)
     for grid in tables.unread + tables.team * (team is not None):
         what = "hidden sheet" if grid.is_hidden else "sheet" if grid.title else "part"
         sheet.notes.append(f'{place}: the {what} "{name_of(grid)}" was not read.')
@@ -205,6 +207,8 @@ def team_in(place: str, grids: Sequence[Grid], settings: Settings) -> Team:
     leave = [own for own in grids if is_leave(own, settings) and not own.is_hidden]
     lists = [own for own in grids if own not in leave and header_of(own.rows, TEAM, settings).fits]
     chosen = [pick(place, lists or grids, TEAM, settings)] if lists or not leave else []
+    others = [own for own in grids if own not in chosen + leave]
+    check_unread([own for own in others if not settings.ignores(own.title)], settings)
     return Team([Sheet(grid, TEAM, settings) for grid in chosen + leave])
 
 

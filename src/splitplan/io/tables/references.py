@@ -10,11 +10,23 @@ from splitplan.common.errors import InputError, suggest
 from . import values
 from .notation import link_items, readings
 from .outline import Outline, Task, key_of
-from .words import AND, plain
+from .words import AND, plain, words_of
 
 #: What lists write for no link, if no task is called so.
-_NONE = "0 start begin no nothing nenhum nenhuma ninguna ninguno nessuno nessuna aucun aucune keine"
-_PREFIX = re.compile(r"(?:#|task|activity|id|row|no\.?|t) ?(\d+(?:\.\d+)*)", re.IGNORECASE)
+_NONE = frozenset(
+    words_of(
+        "0 start begin inicio inizio debut anfang no nothing nenhum nenhuma ninguna ninguno "
+        "nessuno nessuna aucun aucune keine"
+    )
+)
+_PREFIXED = re.compile(r"(#|[^\W\d_]+\.?) ?(\d+(?:\.\d+)*)")
+#: What may stand before a task's number, besides the header of the IDs.
+_PREFIXES = frozenset(
+    words_of(
+        "task activity id row no nr t tarea actividad tarefa atividade actividade attivita tache "
+        "vorgang aufgabe"
+    )
+)
 
 
 class Found(NamedTuple):
@@ -26,13 +38,17 @@ class Found(NamedTuple):
 
 
 class Resolver:
-    """`numbers` has the tasks by the keys that links use. Names do as well."""
+    """`numbers` has the tasks by the keys that links use. Names do as well.
 
-    def __init__(self, outline: Outline, numbers: Mapping[str, Task]) -> None:
+    `header` is what `--column ID=` calls that numbering.
+    """
+
+    def __init__(self, outline: Outline, numbers: Mapping[str, Task], header: str) -> None:
         self._outline, self._numbers = outline, numbers
         self._places = {task: place for place, task in enumerate(outline.tasks)}
         codes = [task.name for task in outline.working], [*numbers]
         self._has_letters = any(all(re.fullmatch(r"[^\W\d_]", t) for t in own) for own in codes)
+        self._prefixes = _PREFIXES.union(words_of(header))
         self._has_codes = any("." in own for own in (*numbers, *outline.by_id))
         #: With such a cell as "1-3-5", a dash separates and makes no range.
         texts = outline.sheet.texts("predecessors", "successors")
@@ -67,7 +83,7 @@ class Resolver:
         for found in chain([self._one(text)], self._several(text, own)):
             if found:
                 return found
-        if plain(text) in _NONE.split() or key_of(text) in ("", "0", "-1"):
+        if plain(text) in _NONE or key_of(text) in ("", "0", "-1"):
             return []
         raise self._unknown(text)
 
@@ -78,10 +94,15 @@ class Resolver:
         if is_run and all(map(self.find, text)):
             return [Found(task) for letter in text if (task := self.find(letter))]
         for reading in readings(text):
-            match = _PREFIX.fullmatch(reading.task)
-            if task := self.find(reading.task) or (match and self._numbers.get(key_of(match[1]))):
+            if task := self.find(reading.task) or self._after_a_prefix(reading.task):
                 return [Found(task, reading.type, reading.lag)]
         return []
+
+    def _after_a_prefix(self, text: str) -> Task | None:
+        """As in "Task 3"."""
+        match = _PREFIXED.fullmatch(text)
+        is_known = match and plain(match[1]) in self._prefixes
+        return self._numbers.get(key_of(match[2])) if match and is_known else None
 
     def _several(self, text: str, own: Task) -> Iterator[list[Found]]:
         for parts in (AND.split(text), AND.sub(" ", text).split()):

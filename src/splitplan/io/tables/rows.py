@@ -98,10 +98,10 @@ def is_bare(sheet: Sheet, line: Line) -> bool:
     return cells.keys().isdisjoint(_OF_WORK) and not (has_dates or is_milestone or is_closed)
 
 
-def rough_length(line: Line) -> Fraction | None:
+def rough_length(line: Line, field: str = "duration") -> Fraction | None:
     """A row's duration in days, for telling summaries from tasks. None if it has none."""
     try:
-        return values.days(line.cells.get("duration", ""), values.Units(5, 480))
+        return values.days(line.cells.get(field, ""), values.Units(5, 480))
     except InputError:
         return None
 

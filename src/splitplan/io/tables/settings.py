@@ -56,6 +56,12 @@ class Settings:
     def choices_for(self, kind: Kind) -> list[Choice]:
         return [own for own in self.choices if own.kind in (kind, None)]
 
+    def ignores(self, title: str) -> bool:
+        """Whether the user leaves out the sheet with this title."""
+        found = [own for own in self.choices if own.field == IGNORE and own.header == title != ""]
+        self.taken.update(found)
+        return bool(found)
+
     def check_all_taken(self) -> None:
         for own in self.choices:
             if own not in self.taken:

@@ -26,6 +26,7 @@ _NOTHING = re.compile(
     r"[-\u2013\u2014_:]*|n/?a|none|null|nan|nat|nil|\[\]|\(\)|\{\}", re.IGNORECASE
 )
 _ERROR = re.compile(r"#(N/[AD]|NV|UNPARSEABLE|[\u00a1\u00bf]?[A-Z\u00da/0]{3,9}[!?])")
+_PLAIN_TOTAL = re.compile(r"(sub|grand)?[ -]?totals?:?", re.IGNORECASE)
 #: Fields in which a word such as "none" means itself.
 _LITERAL = ("name", "person", "splitting")
 _OF_TASKS = ("id", "predecessors", "successors")
@@ -135,6 +136,9 @@ class Sheet:
                     cells[field] = _without_brackets(text) if self.kind.has(field, "list") else text
             name = self.raw(number, self.columns["name"][0]) if "name" in self.columns else ""
             line = Line(number, cells, indent_of(name))
+            if _PLAIN_TOTAL.fullmatch(cells.get("name") or cells.get("id", "")):
+                for field in [own for own, text in cells.items() if UNCALCULATED in text]:
+                    del cells[field]  # A sum is not needed.
             with self.at(line):
                 for field in cells.keys() - _SPARE:
                     self.text(line, field)

@@ -7,10 +7,11 @@ from splitplan.common.errors import InputError, located
 from . import values
 from .columns import ESTIMATES
 from .header_rows import stated_unit
+from .naming import UNSTRUCK
 from .notation import link_type
 from .settings import flag
 from .sheet import Sheet, cell_text, indent_of
-from .words import NO, YES, plain, words_of
+from .words import NO, YES, plain, state_in, words_of
 
 #: By a field with numbered columns: the headers of those that may go with each.
 _BESIDE = {
@@ -30,6 +31,7 @@ def settle_columns(sheet: Sheet) -> None:
     _settle_names(sheet)
     _settle_actuals(sheet)
     _settle_durations(sheet)
+    _settle_struck_rows(sheet)
 
 
 def _join_numbered(sheet: Sheet, field: str) -> None:
@@ -80,6 +82,27 @@ def _settle_actuals(sheet: Sheet) -> None:
         for line in sheet.lines:
             if line.cells.get(field, "").endswith(" A"):
                 line.cells.setdefault(actual, line.cells[field])
+
+
+def _settle_struck_rows(sheet: Sheet) -> None:
+    """Such a task may be done or dropped; or just one of its cells has been corrected."""
+    choice = sheet.chosen.get("active")
+    for line in (own for own in sheet.lines if own.number in sheet.grid.struck):
+        cells = line.cells
+        if choice and choice.header == UNSTRUCK and not _says_it_is_over(cells):
+            cells["active"] = "no"
+        elif not (choice or "active" in cells or _says_it_is_over(cells)):
+            with sheet.at(line):
+                raise InputError(
+                    f"it has text that is struck through. Give {flag('Active', UNSTRUCK)} to leave "
+                    f"such rows out of the plan, or {flag('Active')} to plan them."
+                )
+
+
+def _says_it_is_over(cells: dict[str, str]) -> bool:
+    is_whole = plain(cells.get("complete", "")) in ("100", *YES)
+    is_closed = state_in(cells.get("status", "")) in ("done", "inactive")
+    return is_whole or is_closed or "actual_finish" in cells
 
 
 def _settle_durations(sheet: Sheet) -> None:

@@ -50,7 +50,7 @@ def _grid(path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool) -> 
     for own in (sheet, twin):
         own.reset_dimensions()  # Programs write wrong ones.
     rows: Rows = []
-    bold, results, cells = set(), {}, 0
+    bold, struck, results, cells = set(), set(), {}, 0
     for row, written in zip(sheet.iter_rows(), twin.iter_rows(), strict=False):
         cells += len(row)
         _check_cells(sheet.title, cells)
@@ -59,8 +59,11 @@ def _grid(path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool) -> 
         for column, (cell, source) in enumerate(zip(row, written, strict=False)):
             if source.data_type == "f":
                 results[len(rows) - 1, column] = cell.value
-        if any(cell.font.b for cell in row[:6] if isinstance(cell.value, str)):
+        fonts = [cell.font for cell in row[:6] if isinstance(cell.value, str)]
+        if any(own.b for own in fonts):
             bold.add(len(rows))
+        if any(own.strike for own in fonts):
+            struck.add(len(rows))
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to do it.
     if is_stale and not any(results.values()):
         for (index, column), value in results.items():
@@ -72,6 +75,7 @@ def _grid(path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool) -> 
         is_hidden=sheet.sheet_state != "visible",
         epoch=sheet.parent.epoch.date(),
         bold=bold,
+        struck=struck,
         depths=layout.depths,
         has_summaries_above=layout.has_summaries_above,
         continued=_fill_merged(sheet.title, rows, layout),
