@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from functools import cache
 
 from splitplan.common.errors import InputError, located
 from splitplan.model import Calendar
@@ -32,8 +33,9 @@ class Durations:
         self._end = next((own for own in sheet.remarks("end") if own in _ENDS), None)
         #: The rows whose duration has come from their dates.
         self.dated: dict[int, Line] = {}
+        self.unit = cache(self._unit)
 
-    def unit(self, field: str) -> str | None:
+    def _unit(self, field: str) -> str | None:
         """That of a column's plain numbers, if its header or the user gives one."""
         sheet = self._sheet
         with located(f'"{sheet.header(field)}"'):

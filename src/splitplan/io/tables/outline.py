@@ -50,6 +50,8 @@ class Task:
 
 def key_of(text: str) -> str:
     """An ID in the form that its spellings share: "07", "7." and "7.0" are all 7."""
+    if text.isdecimal() and text[0] != "0" and len(text) <= 100:  # The usual case, for speed.
+        return text
     text = text.strip().casefold()
     if re.fullmatch(r"[\d.]+", text):
         return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"(?:\.0*)+$", "", text[:100]))

@@ -50,6 +50,8 @@ class Line(NamedTuple):
 @lru_cache(maxsize=4096)
 def cell_text(raw: str, is_literal: bool = False) -> str:
     """On one line, where a line break has separated the items of a list. Empty if it is nothing."""
+    if raw.isdecimal():  # The usual case, for speed.
+        return raw
     text = re.sub(r"(?:_x000[DA]_|[\r\n])+", "\n", re.sub(r"[\u200b\ufeff]", "", raw)).strip()
     text = " ".join(text.replace("\n", " " if is_literal else "; ").split())
     if re.fullmatch(r":?-{3,}:?", text) or (not is_literal and _NOTHING.fullmatch(text)):

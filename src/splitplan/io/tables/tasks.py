@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from splitplan.common import limits
@@ -39,6 +39,7 @@ class TaskReader:
     ) -> None:
         self._outline, self._demands, self._lengths = outline, demands, lengths
         self._sheet = sheet = outline.sheet
+        self._ways = cache(demands.ways)
         self._durations = Durations(sheet, lengths, settings.calendar)
         self._periods, self._keeps_starts = self._durations.periods, settings.keep_starts
         self._is_dated = settings.calendar is not None
@@ -168,7 +169,7 @@ class TaskReader:
         modes: list[Mode] = []
         for line in task.lines:
             with self._sheet.at(line):
-                ways = self._demands.ways(line.cells.get("resources", ""))
+                ways = self._ways(line.cells.get("resources", ""))
                 if "work" not in line.cells or line.cells.keys() & {"duration", "likely"}:
                     duration = self._duration(task, line)
                     modes += [Mode(duration, way) for way in ways]
