@@ -96,6 +96,19 @@ DOUBTS = [
         "Task,Duration,Predecessors\n1. a,1,\n3. b,1,\n2. c,1,\n4. d,1,3",
         {"ID=name-codes": "1. a1 3. b1 2. c1 4. d1<3. b"},
     ),
+    (
+        "Task,Days,Who\nPHASE 1,5,P\na,2,P\nb,3,Q\nPHASE 2,9,Q\nc,4,P\nd,5,Q",
+        {"Outline level=phase-rows": "a2 b3 c4 d5"},
+    ),
+    (
+        "Task,Start,End,Who\nall,2027-03-01,2027-03-03,P/Q\na,2027-03-01,2027-03-01,P\n"
+        "b,2027-03-02,2027-03-02,Q\nc,2027-03-03,2027-03-03,P",
+        {"Outline level=phase-rows": "a1 b1 c1"},
+    ),
+    (
+        'Task,Days,"Vorgänger, AOB"\nA x,1,\nB y,1,"A, AA"',
+        {"Predecessors=Vorgänger, AOB": "A x1 B y1<A xSS"},
+    ),
     ("|Task|Days|\n|--|--|\n|~~a~~|2|\n|b|3|", {"Active=": "a2 b3"}),
     ("Task,Duration,Data scientists\na,1,2", {"Resources=": "a1"}),
     ("Task,Duration\na,1\nb,\nc,1", {"Milestone=blank": "a1 b0 c1"}),

@@ -48,6 +48,7 @@ def test_headers(read, header):
         ("Task,Time (weeks),,\n,Optimistic,Most likely,Pessimistic\na,1,2,3", "a10"),
         ("Task,Optimistic,Most likely,Pessimistic,Expected time (weeks)\na,1,2,3,2", "a10"),
         ("Task,Duration (calendar days)\na,14", "a10"),
+        ("Task,Duration (calendar days)\na,14 days\nb,7 working days", "a10 b7"),
         ("Task,Duration\na,PT16H0M0S\nb,24:00", "a2 b3"),
         ("Task,Start,End\na,2027-03-04,2027-03-09", "a4"),
         ("Task,Start date,Due date\na,Mon 3/1/27,Tue 3/2/27", "a2"),
@@ -103,6 +104,13 @@ def test_ways_to_write_links(read, cell, links):
         ("Task,Days,Predecessors\nT2: a,1,\nT1: b,1,\nT3: c,1,T1", "T2: a1 T1: b1 T3: c1<T1: b"),
         ("Task,Days,Predecessors\nA dig,1,\nB pour,1,A", "A dig1 B pour1<A dig"),
         ("|Task|Days|After|\n|---|---|---|\n|a|1||\n|b|1||\n|c|1|2|", "a1 b1 c1<b"),
+        ('Task,Days,After\nP 0,1,\nP 1,1,\nP 2,1,\nP 3,1,"P 0, 2"', "P 01 P 11 P 21 P 31<P 0,P 2"),
+        ("Task,Days,After\nT0,1,\nT1,1,\nT2,1,\nT3,1,T1 and 2", "T01 T11 T21 T31<T1,T2"),
+        ('Fase,Dias,Depende de\nF 0,1,\nF 1,1,\nF 2,1,"F 0, 1"', "11 21 31<1,2"),
+        ("|Etapa|Dias|Depende de|\n|1. a|1||\n|2. b|1|Etapa 1|", "11 21<1"),
+        ("|Fase|Nome|Durata|Dipendenze|\n|1|a|1||\n|2|b|1|Fase 1|", "a1 b1<a"),
+        ('Task,Days,After\nA,1,\nB,1,"A, SS + 1"', "A1 B1<ASS+1"),
+        ("|Task|Days|After|\n|a|1||\n|b \\| c|1||\n|d|~~5~~ 8|~~b~~ [a](#a)|", "a1 b | c1 d8<a"),
         ("Label,Task,Duration,Predecessors\nK-7,a,1,\nK-9,b,1,K-7", "a1 b1<a"),
         ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n1.2,b,1,2\n1.3,c,1,3", "a1 b1<a c1<b"),
         ("WBS,Task,Duration,Predecessors\n1,g,,\n1.1,a,1,\n2,b,1,1\n3,c,1,2", "a1 b1<a c1<b"),
@@ -127,6 +135,7 @@ def test_where_links_stand_and_what_their_numbers_mean(read, table, expected):
         ("Task,Days,Who\na,4,\nb,2,\nc,2,P\nd,3,\ne,5,\nf,1,P\ng,4,P", [""] * 7),
         ("Task,Days,After\ng,5,\na,2,\nb,3,g\nh,7,b\nc,3,h\nd,4,c", [""] * 6),
         ("|Task|Days|\n|--|--|\n|**g**|**5**|\n|a|2|\n|b|3|\n|**Total**|**5**|", ["g", "g"]),
+        ("|Task|Days|\n|g|5|\n|&nbsp;&nbsp;a|2|\n|h|4|\n| \u21b3 b|4|", ["g", "h"]),
         ("Task,Days\ng,\n  a,1\nh,3\n  b,2\n  c,2", ["g", "h", "h"]),
         ("Task,Duration (weeks)\ng,2\n  a,5 days", ["g"]),
         ("Task,Duration,Type\ng,5,Summary\na,2,Task", ["g"]),
@@ -155,7 +164,7 @@ def test_headings_totals_and_groups(read, table, groups):
             "all/g/i all/g/i all/g all/h all/h",
         ),
         ("a 1 5, b 1 5, c 1 5, d 1 5", "- - - -"),
-        ("a 1 4 P, b 1 2 P, c 3 4 P, d 8 9 P, e 8 8 P, f 9 9 P", "- - - - - -"),
+        ("a 1 4 Q, b 1 2 P, c 3 3 P, d 4 4 P", "- - - -"),
     ],
 )
 def test_rows_whose_dates_cover_the_next_ones(read, rows, groups):
@@ -191,6 +200,15 @@ def test_columns_can_be_named_by_place_and_in_a_dataframe(read):
 def test_bad_cures(read, more, message):
     with pytest.raises(sp.InputError, match=message):
         read("Task,Duration\na,1", **more)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("P 1, 2", '"2" could be "P 2", or the task with that ID'), ("1 (partly)", "Move the remark")],
+)
+def test_links_that_are_not_guessed(read, cell, message):
+    with pytest.raises(sp.InputError, match=message):
+        read(f'ID,Task,Duration,Predecessors\n1,P 0,1,\n2,P 1,1,\n3,P 2,1,\n4,P 3,1,"{cell}"')
 
 
 def test_a_task_that_lacks_its_duration_is_no_heading(read):

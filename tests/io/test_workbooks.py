@@ -5,6 +5,8 @@ from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
@@ -224,3 +226,26 @@ def test_a_sheet_of_leave_is_not_passed_over(read, tmp_path):
 def test_a_total_need_not_be_calculated(read):
     made = book(Tasks=[HEADER, [1, "a", 1], [2, "b", 2], [None, "Total", "=SUM(C2:C3)"]])
     assert [*modes(read(made))] == ["a", "b"]
+
+
+def test_text_that_is_struck_through_in_part_is_read_as_corrected(read):
+    made = book(Tasks=[HEADER, [1, "a", 1]])
+    made["Tasks"]["E2"] = CellRichText(TextBlock(InlineFont(strike=True), "P"), " Q")
+    assert modes(read(made)) == {"a": (1, {"Q": 1})}
+
+
+@pytest.mark.parametrize(("name", "holidays", "absences"), [("P", 0, 1), ("Carnival", 2, 0)])
+def test_holidays_are_personal_where_they_name_people(read, name, holidays, absences):
+    days = [["Name", "From", "To"], [name, date(2027, 3, 2), date(2027, 3, 3)]]
+    project = read(book(Tasks=[HEADER, [1, "a", 1, None, "P"]], Holidays=days), start="2027-03-01")
+    assert (len(project.calendar.holidays), len(project.people[0].away)) == (holidays, absences)
+
+
+def test_each_sheet_of_leave_may_have_its_own_headers(read):
+    made = book(
+        Tasks=[HEADER, [1, "a", 1, None, "P"]],
+        Leave=[["Employee", "From", "To"], ["P", date(2027, 3, 2), date(2027, 3, 3)]],
+        Sickness=[["Wer", "Ab"], ["P", date(2027, 3, 9)]],
+    )
+    project = read(made, start="2027-03-01", columns={"Person": "Wer", "Away from": "Ab"})
+    assert [first.day for first, _ in project.people[0].away] == [2, 9]

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from .calendars import Amendments
-    from .tables.reader import Team
     from .tables.settings import Settings
+    from .tables.team_lists import Team
 
     TeamLike: TypeAlias = PathLike | DataFrame | Iterable[Person]
 
@@ -163,7 +163,7 @@ def _in_file(
 
 
 def _team(team: "TeamLike | None", settings: "Settings") -> "Team | None":
-    from .tables import columns, reader
+    from .tables import columns, reader, team_lists
 
     if team is None:
         return None
@@ -172,16 +172,16 @@ def _team(team: "TeamLike | None", settings: "Settings") -> "Team | None":
             data = read_bytes(path := Path(team))
             if path.suffix.lower() != ".txt" and format_of(path, data + b",") is not Format.TABLE:
                 raise InputError("a team list is a table, as .csv or .xlsx.")
-        return reader.team_in(
+        return team_lists.team_in(
             str(path), reader.grids_in(path, data, columns.TEAM, settings), settings
         )
     if is_dataframe(team):
         from .tables.frames import frame_grid
 
         grid = frame_grid(team, columns.TEAM, settings)
-        return reader.team_in(grid.place, [grid], settings)
+        return team_lists.team_in(grid.place, [grid], settings)
     people = Project([], people=items(team, "team"), calendar=settings.calendar).people
-    return reader.Team(people=people)
+    return team_lists.Team(people=people)
 
 
 def _with_team(project: Project, people: tuple[Person, ...], calendar: Calendar | None) -> Project:

@@ -181,10 +181,13 @@ class _Reader:
         )
         working = {task.name: task for task in self._ties}
         if not self._is_moved and (moved := [*differing(project, working)]):
+            is_cure = not self._settings.keep_starts and not all(
+                self._ties[working[own]] for own in moved
+            )
+            cure = " --keep-starts keeps the starts of those with no link." * is_cure
             self.remarks.add(
                 "some tasks get other dates than the file has, even before they are levelled. It "
-                "may have delayed or split them, or another warning has the cause. --keep-starts "
-                "keeps the starts of those with no link. They are",
+                f"may have delayed or split them, or another warning has the cause.{cure} They are",
                 *moved,
             )
         return project

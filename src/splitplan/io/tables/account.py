@@ -7,7 +7,7 @@ from ..notes import contents, report
 from .numbering import MEANINGS, Reading
 from .outline import Outline
 from .sheet import Sheet
-from .words import plain
+from .words import elapsed_unit_of, plain
 
 
 def _columns(sheet: Sheet) -> str:
@@ -32,7 +32,9 @@ def report_tasks(outline: Outline, reading: Reading, project: Project, by_dates:
     if sheet.has("likely"):
         lines.append("durations: (optimistic + 4 x most likely + pessimistic) / 6")
     if sheet.unit not in (None, "day"):
-        lines.append(f"durations: plain numbers are {sheet.unit}s")
+        elapsed = elapsed_unit_of(sheet.unit or "")
+        unit = f"calendar {elapsed}" if elapsed else sheet.unit
+        lines.append(f"durations: plain numbers are {unit}s")
     if by_dates:
         last = "without" if "exclusive" in sheet.remarks("end") else "with"
         lines.append(f"durations: the working time from start to end, {last} the last day")

@@ -328,7 +328,9 @@ TEAM = Kind(
 )
 #: In a header or a title, this shows that a team list's dates are those of absences.
 LEAVE = re.compile(
-    r"leave|absen|vacat|vacaci|holiday|time.?off|\bpto\b|f[eé]ri|urlaub|cong[eé]", re.I
+    r"leave|absen|vacat|vacaci|holiday|time.?off|\bpto\b|f[eé]ri|urlaub|cong[eé]|"
+    r"sick|krank|abwesen|ausenc|assenz",
+    re.I,
 )
 
 LINKS = Kind(

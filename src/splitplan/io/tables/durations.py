@@ -18,10 +18,17 @@ from .columns import ESTIMATES
 from .lengths import Lengths
 from .settings import flag
 from .sheet import Line, Sheet
-from .words import plain, unit_of
+from .words import elapsed_unit_of, plain, unit_of
 
 _INCLUSIVE, _EXCLUSIVE = _ENDS = "inclusive", "exclusive"
+_ONE_TERM = re.compile(r"[\d.,]+ ?[^\W\d_]+\W*")
 _OF_WORKING_DAYS = re.compile("work|business|uteis|habiles|laborables|lavorativi|ouvr|arbeits")
+
+
+def _elapsed(word: re.Match[str]) -> str:
+    unit = unit_of(word[0])
+    is_plain = unit in ("day", "week", "month") and not re.match("wd|work|bus", word[0], re.I)
+    return f"e{unit}s" if is_plain else word[0]
 
 
 class Durations:
@@ -47,6 +54,8 @@ class Durations:
         unit = line.cells.get("unit") if field in ("duration", "work", *ESTIMATES) else None
         unit = unit or self.unit(field) or "day"
         with located(f'"{self._sheet.header(field)}"'):
+            if elapsed_unit_of(unit):  # Then so is "12 days".
+                text = re.sub(r"[^\W\d_]+", _elapsed, text) if _ONE_TERM.fullmatch(text) else text
             return self._lengths.days(text, unit, line.number)
 
     def one(self, field: str) -> Fraction:

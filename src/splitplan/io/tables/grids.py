@@ -16,13 +16,12 @@ from splitplan.common import limits
 from splitplan.common.errors import InputError, InputWarning
 from splitplan.common.files import decode
 
+from . import markdown
 from .dates import USUAL_EPOCH
 
 #: Stands for a formula whose value the workbook does not hold.
 UNCALCULATED = "\0formula"
 Rows = list[list[str]]
-#: The line below the header of a Markdown table.
-_RULER = re.compile(r"\|?:?-{2,}:?(\|:?-{2,}:?)+\|?")
 
 
 class Grid(NamedTuple):
@@ -87,27 +86,11 @@ def csv_grid(path: Path, data: bytes, encoding: str | None, score: Callable[[Row
     edge = re.escape(separator)
     text = re.sub(rf'(^|{edge}) {{1,200}}(?="[^"])', r"\1", text, flags=re.MULTILINE)
     text = re.sub(rf'(?<=[^"]") {{1,200}}(?={edge}|$)', "", text, flags=re.MULTILINE)
+    text = text.replace("\\|", "&vert;") if separator == "|" else text
     rows = split(separator, limits.TABLE_ROWS + 1, True)
     check_size(len(rows), max(map(len, rows), default=0))
-    grid = Grid(str(path), "", rows)
-    return _without_markup(grid) if separator == "|" else grid
-
-
-def _without_markup(grid: Grid) -> Grid:
-    """Of a Markdown table. A cell that is marked up as a whole gives its row that type."""
-    marked: dict[str, set[int]] = {"**": set(), "__": set(), "~~": set(), "`": set()}
-    rows = grid.rows
-    rulers = [k for k, row in enumerate(rows) if _RULER.fullmatch("|".join(row).replace(" ", ""))]
-    for index in rulers:
-        rows[index] = []
-    if rulers and (index := rulers[0]) > 0:  # It is no blank row, where links count those.
-        rows[index - 1], rows[index] = [], rows[index - 1]
-    for number, row in enumerate(rows, 1):
-        for column, cell in enumerate(row):
-            if match := re.fullmatch(r"(\s*)(\*\*|__|~~|`)([^*_~`].*?)\2\s*", cell):
-                row[column] = match[1] + match[3]
-                marked[match[2]].update([number] * any(map(str.isalpha, match[3])))
-    return grid._replace(bold=marked["**"] | marked["__"], struck=marked["~~"])
+    bold, struck = markdown.strip_markup(rows) if separator == "|" else ((), ())
+    return Grid(str(path), "", rows, bold=bold, struck=struck)
 
 
 def _looks_western(data: bytes) -> bool:

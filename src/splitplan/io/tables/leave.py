@@ -160,8 +160,10 @@ def absences(sheet: Sheet, line: Line, calendar: Calendar | None) -> list[Span]:
         outside.append((calendar.start, since - _DAY))
     if "until" in cells and (until := sheet.day(line, "until")) < date.max:
         outside.append((until + _DAY, date.max))
-    kinds = (sheet.raw(line.number, own).strip() for own in range(len(sheet.headers)))
-    if _REFUSED.search(cells.get("approval", "")) or any(map(_AT_WORK.fullmatch, kinds)):
+    texts = (sheet.raw(line.number, own).strip() for own in range(len(sheet.headers)))
+    at_work = [column for column, text in enumerate(texts) if _AT_WORK.fullmatch(text)]
+    sheet.extras |= dict.fromkeys(at_work, "Kind of leave")
+    if _REFUSED.search(cells.get("approval", "")) or at_work:
         return outside
     if "first" not in cells:
         if "last" in cells:

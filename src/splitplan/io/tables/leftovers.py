@@ -19,6 +19,7 @@ _OF_LINKS = re.compile(
     r"pred|prec[ei]|d[ie]pend|prereq|link|follow|requir|block(s|ed|er|ing)|suc+es|succeed|ant[eé][cr]|vorg|"
     r"after|before|prior|previous|next|relation"
 )
+_PLAINLY_OF_LINKS = re.compile(r"^(pred[ae]ce|preceden|vorganger|d[ie]pend[ae]n[cz])")
 _OF_PEOPLE = re.compile(
     r"res+ource|recurs|risors|as+ign(ed|ee|ad)|owner|respons[ai][bv]|crew|worker|staff|personnel|manpower|labou?r|"
     r"performer|executor|doneby|incharge|^(lead|pic|r\d+|res\d+)$"
@@ -130,6 +131,9 @@ def _has_links(
     is_harmless = _HARMLESS.search(word) and not (is_titled and _are_words([*cells.values()]))
     if is_harmless or (linked and not is_titled):
         return False
+    # Even if they cannot be read as they stand.
+    if not linked and _PLAINLY_OF_LINKS.search(word) and _are_words([*cells.values()]):
+        return True
     found: dict[Task, list[Found]] = {}
     for count, (task, text) in enumerate(cells.items()):
         try:

@@ -236,9 +236,9 @@ def _by_phases(outline: Outline) -> Parents:
     parents = {task: own.head for own in standing_out or phases.covering() for task in own.members}
     if is_chosen and not parents:
         raise InputError(
-            f"{outline.sheet.place}: {flag('Outline level', PHASE_ROWS)} finds no row without "
-            "resources that stands out, or that sums up the next ones. Indent the tasks of each "
-            "phase, or add a column Outline level."
+            f"{outline.sheet.place}: {flag('Outline level', PHASE_ROWS)} finds no row that "
+            "stands out, or that sums up the next ones. Indent the tasks of each phase, or "
+            "add a column Outline level."
         )
     return parents
 

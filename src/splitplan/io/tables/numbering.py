@@ -14,7 +14,7 @@ from .naming import FILLED_ROWS, NAME_CODES, NUMBERINGS, ROWS, SHEET_ROWS, TASK_
 from .outline import Outline, Task, key_of
 from .references import Found, Resolver
 from .settings import flag
-from .sheet import Line, cell_text
+from .sheet import Line, Sheet, cell_text
 
 FIELDS = ("predecessors", "successors")
 _NAME_CODE = re.compile(r"([A-Z]|[A-Za-z]{0,3}-?\d{1,4}(?:\.\d{1,4})*)(?:[.:)] ?| )\D")
@@ -118,6 +118,7 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
     elif not own and all(task.name.isdecimal() for task in outline.working):
         yield [(sheet.header("name"), {key_of(task.name): task for task in tasks})]
         yield rows
+        yield [*others, *[(NAME_CODES, codes) for codes in [_by_name_code(outline)] if codes]]
     elif not own and (codes := _by_name_code(outline)):
         if not any(code[0].isdigit() for code in codes):
             yield [(NAME_CODES, codes)]
@@ -127,9 +128,20 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
     yield [counted(SHEET_ROWS)]
 
 
+def _first_column(sheet: Sheet) -> int:
+    """That has anything. A Markdown table opens with an empty one."""
+    return next((k for k in range(len(sheet.headers)) if any(sheet.content(k))), 0)
+
+
+def _naming_column(outline: Outline) -> int:
+    return outline.sheet.columns.get("name", [_first_column(outline.sheet)])[0]
+
+
 def _by_name_code(outline: Outline) -> dict[str, Task]:
     """If every name opens with a code of its own, as "A Survey", "T1: Dig" and "2.1 Pour" do."""
-    found = ((_NAME_CODE.match(task.name), task) for task in outline.tasks)
+    sheet, column = outline.sheet, _naming_column(outline)
+    names = ((cell_text(sheet.raw(own.lines[0].number, column)), own) for own in outline.tasks)
+    found = ((_NAME_CODE.match(name), task) for name, task in names)
     coded = [(key_of(match[1]), task) for match, task in found if match]
     codes = dict(coded)
     return codes if len(codes) == len(coded) and {*outline.working} <= {*codes.values()} else {}
@@ -145,12 +157,15 @@ def _unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
             for task in outline.tasks
         }
         own = {keys[task] for task in working} - {""}
-        if len(own) == len(working) and (column == 0 or not all(map(str.isdecimal, own))):
+        if len(own) == len(working) and (
+            column == _first_column(sheet) or not all(map(str.isdecimal, own))
+        ):
             yield sheet.title(column), {key: task for task, key in keys.items() if key}
 
 
 def _read(outline: Outline, name: str, numbers: Mapping[str, Task]) -> Reading:
-    sheet, resolver, cells = outline.sheet, Resolver(outline, numbers, name), []
+    header = outline.sheet.title(_naming_column(outline)) if name == NAME_CODES else name
+    sheet, resolver, cells = outline.sheet, Resolver(outline, numbers, header), []
     for task in outline.tasks:
         for field in FIELDS:
             first = None

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from splitplan.common.errors import InputError, listing
 
+from . import values
 from .naming import PHASE_ROWS
 from .notation import link_items, readings
 from .outline import Outline, Task
 from .rows import rough_length
 from .settings import flag
+from .words import AND
 
 #: So many rows, such as a kick-off, may stand before the first phase.
 _MOST_BEFORE = 2
@@ -48,15 +50,18 @@ class Phases:
         tasks, headings = self._outline.tasks, self._outline.headings
 
         def could_head(task: Task) -> bool:
-            return task.is_heading or (_has_nobody(task) and headings.stands_out(task.lines[0]))
+            return task.is_heading or headings.stands_out(task.lines[0])
 
         stretches = [*stretches_of(tasks, could_head)]
+        # A row with people heads the next ones only if it adds up.
+        owned = {own.head for own in stretches if not (_has_nobody(own.head) or self.sums_up(*own))}
+        stretches = [*stretches_of(tasks, lambda own: could_head(own) and own not in owned)]
         # One with nothing below it is a task, or a milestone.
         phases = [own for own in stretches if own.members and not own.head.is_heading]
         if self._is_chosen or not phases:
             return phases
         adding_up = sum(self.sums_up(*own) for own in phases)
-        is_apart = self.are_unlinked(phases)
+        is_apart = self.are_unlinked(phases) and _have_nobody(phases)
         if (
             is_apart
             and stretches[0].head is tasks[0]
@@ -72,33 +77,41 @@ class Phases:
     def covering(self) -> list[Phase]:
         """Those whose dates or durations just cover the next rows. Outer ones come first."""
         tasks = self._outline.working
-        first = (self._members(tasks, k) for k in range(min(len(tasks), _MOST_BEFORE + 1)))
+        first = (self._members(tasks, k, True) for k in range(min(len(tasks), _MOST_BEFORE + 1)))
         if not (tasks and (self._is_chosen or any(first))):
             return []
-        fewest = 3 if self._has_dates or self._is_chosen else 5  # A short sum is often chance.
-        is_whole = len(self._members(tasks, 0)) == len(tasks) - 1 >= fewest
-        whole, rest = [Phase(tasks[0], tasks[1:])] * is_whole, tasks[is_whole:]
-        outer = [*self._among(rest)]
-        inner = [own for phase in outer for own in self._within(phase, 1)]
+        whole = [Phase(tasks[0], tasks[1:])] * self._is_the_project(tasks)
+        rest = tasks[len(whole) :]
+        outer = max(([*self._among(rest, own)] for own in (False, True)), key=_rows_in)
+        owned = not _have_nobody(outer)
+        inner = [own for phase in outer for own in self._within(phase, owned, 1)]
         phases = whole + outer + inner
         if self._is_chosen:
             return phases
-        covered = sum(1 + len(own.members) for own in outer)
+        covered, is_idle = _rows_in(outer), _have_nobody(phases)
         telling = [own for own in outer if self._is_telling(own)]
         is_a_pattern = len(telling) > 1 and 2 * covered >= len(rest)
         is_throughout = len(outer) > 1 and covered == len(rest)
         has_links = self._sheet.has("predecessors") or self._sheet.has("successors")
-        if self._has_dates and is_throughout and not (has_links or inner):
+        if self._has_dates and is_throughout and is_idle and not (has_links or inner):
             return phases
         is_unlinked = self.are_unlinked(phases)
-        is_set_apart = is_a_pattern and is_unlinked and _are_alone_idle(phases, tasks)
+        is_set_apart = is_a_pattern and is_idle and is_unlinked and _are_alone_idle(phases, tasks)
         if is_set_apart and (self._has_dates or is_throughout):
             return phases
-        if is_set_apart or (self._has_dates and is_a_pattern):
+        if is_set_apart or (self._has_dates and is_a_pattern and (is_idle or is_unlinked)):
             raise self._doubt(phases)
         if is_unlinked and (is_throughout or (whole and self._is_telling(whole[0]))):
             raise self._doubt(phases)
         return []
+
+    def _is_the_project(self, tasks: Sequence[Task]) -> bool:
+        """Whether the first row covers all others. With people of its own, it is their task."""
+        fewest = 3 if self._has_dates or self._is_chosen else 5  # A short sum is often chance.
+        if not len(self._members(tasks, 0, True)) == len(tasks) - 1 >= fewest:
+            return False
+        own, *others = (_people_of(task) for task in tasks)
+        return self._is_chosen or not own or any(map(own.intersection, others))
 
     def _dates_of(self, task: Task) -> tuple[date, date] | None:
         try:
@@ -106,27 +119,30 @@ class Phases:
         except (InputError, KeyError):
             return None
 
-    def _among(self, tasks: Sequence[Task]) -> Iterator[Phase]:
+    def _among(self, tasks: Sequence[Task], owned: bool) -> Iterator[Phase]:
         place = 0
         while place < len(tasks):
-            if members := self._members(tasks, place):
+            if members := self._members(tasks, place, owned):
                 yield Phase(tasks[place], members)
             place += 1 + len(members)
 
-    def _within(self, phase: Phase, depth: int) -> Iterator[Phase]:
-        for own in self._among(phase.members) if self._has_dates and depth < _DEEPEST else ():
+    def _within(self, phase: Phase, owned: bool, depth: int) -> Iterator[Phase]:
+        if not self._has_dates or depth > _DEEPEST:
+            return
+        for own in self._among(phase.members, owned):
             if self._is_telling(own) and self._span(own.head) != self._span(phase.head):
                 yield own
-                yield from self._within(own, depth + 1)
+                yield from self._within(own, owned, depth + 1)
 
-    def _members(self, tasks: Sequence[Task], place: int) -> Sequence[Task]:
-        """The rows that the one at a place just covers, if any."""
+    def _members(self, tasks: Sequence[Task], place: int, owned: bool) -> Sequence[Task]:
+        """The rows that the one at a place just covers, if any. `owned` lets it have people."""
         head = tasks[place]
-        if not _has_nobody(head):
+        if not (owned or _has_nobody(head)):
             return ()
         below = tasks[place + 1 : place + 1 + _MOST_MEMBERS if place else None]
         count = (self._count_by_dates if self._has_dates else self._count_by_sum)(head, below)
-        return below[:count] if self.sums_up(head, below[:count]) else ()
+        fits = self.sums_up if _has_nobody(head) else lambda *own: self._is_telling(Phase(*own))
+        return below[:count] if fits(head, below[:count]) else ()
 
     def _count_by_dates(self, head: Task, below: Sequence[Task]) -> int:
         own = self._span(head)
@@ -174,6 +190,19 @@ def stretches_of(tasks: Sequence[Task], opens: Callable[[Task], bool]) -> Iterat
 
 def _has_nobody(task: Task) -> bool:
     return "resources" not in task.lines[0].cells
+
+
+def _have_nobody(phases: Sequence[Phase]) -> bool:
+    return all(_has_nobody(own.head) for own in phases)
+
+
+def _people_of(task: Task) -> set[str]:
+    items = values.listed(task.lines[0].cells.get("resources", "").casefold())
+    return {own.strip() for item in items for own in AND.split(item)}
+
+
+def _rows_in(phases: Sequence[Phase]) -> int:
+    return sum(1 + len(own.members) for own in phases)
 
 
 def _is_long_enough(phase: Phase) -> bool:

@@ -2,6 +2,7 @@
 
 1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
    `staircase` and `ragged` put cells under their headers, and `time_off_sheets` has holidays.
+   `team_lists` gathers those that have people.
 2. Name the columns: `columns` has the vocabulary, `headers` matches it, `naming` decides, and
    `task_columns` and `leave` settle between columns that stand in for each other.
 3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries,
@@ -14,21 +15,20 @@ One rule holds throughout. Where two readings give different plans, or `leftover
 that looks as if it mattered, reading stops and the message names the flag that settles it.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from splitplan.common.errors import InputError, listing, located
-from splitplan.model import Calendar, Person, Project
+from splitplan.model import Calendar, Project
 
 from ..notes import give_notes
 from . import account, crews
 from .assignments import take_assignments
-from .columns import ASSIGNMENTS, LINKS, TASKS, TEAM
+from .columns import ASSIGNMENTS, LINKS, TASKS
 from .demands import Demands, texts_asked_for
 from .doubtful_names import listed_people, settle_names
-from .finding import header_of, is_leave, name_of, pick, sorted_out, tables_in
+from .finding import header_of, name_of, sorted_out
 from .grids import Grid, csv_grid
 from .headers import Kind
 from .leftovers import check_leftovers, note_leftovers
@@ -40,31 +40,13 @@ from .settings import Settings, flag
 from .sheet import Sheet
 from .task_columns import settle_columns
 from .tasks import TaskReader
-from .team import Roster, roster_of
-from .time_off_sheets import check_unread, with_holidays
+from .team import Roster
+from .team_lists import Team, names_in, team_of
+from .time_off_sheets import check_unread, personal_ones, with_holidays
 from .workbooks import workbook_grids
 
 #: More tasks than this without any link get a warning, besides the word in the report.
 _MOST_UNLINKED = 5
-
-
-class Team(NamedTuple):
-    """A team as lists that are yet to be read, or else as people."""
-
-    sheets: Sequence[Sheet] = ()
-    people: Sequence[Person] = ()
-
-    def roster(self, calendar: Calendar | None, asked: Collection[str]) -> Roster:
-        """`asked` has the names that the tasks ask for, in lower case."""
-        return _roster(self.sheets, calendar, asked) if self.sheets else Roster(self.people)
-
-    def beside_a_project(self, calendar: Calendar | None, asked: Collection[str]) -> Roster:
-        """The same for a project that is no table, and so has its own assignments."""
-        for sheet in self.sheets:
-            sheet.drop("tasks")
-            if sheet.has("tasks"):
-                raise InputError(f"{sheet.place}: assigned tasks are read only beside a task list.")
-        return self.roster(calendar, asked)
 
 
 def grids_in(path: Path, data: bytes, kind: Kind, settings: Settings) -> list[Grid]:
@@ -81,6 +63,9 @@ def project_in(
     """Without a `team`, any that lies beside the task list is taken."""
     tables = sorted_out(place, grids, settings)
     sheet = Sheet(tables.tasks, TASKS, settings)
+    for grid in personal_ones(tables.unread, names_in(sheet, tables.team, team)):
+        tables.unread.remove(grid)
+        tables.team.append(grid)
     settings = with_holidays(tables.unread, settings)
     check_unread(tables.unread if team is None else (), settings)
     for grid in tables.unread + tables.team * (team is not None):
@@ -89,7 +74,7 @@ def project_in(
     if tables.tasks.is_hidden and settings.sheet is None:
         sheet.notes.append(f"{sheet.place}: this sheet is hidden, but no other has a task list.")
     if team is None and tables.team:
-        team = Team([Sheet(grid, TEAM, settings) for grid in tables.team])
+        team = team_of(tables.team, settings)
     links = [Sheet(grid, LINKS, settings) for grid in tables.links]
     assignments = [Sheet(grid, ASSIGNMENTS, settings) for grid in tables.assignments]
     settings.check_all_taken()
@@ -199,31 +184,3 @@ def _close(
             f"{sheet.place}: there are no links, so the tasks may run in any order. If a column "
             f"has them, give {flag('Predecessors', 'HEADER')}."
         )
-
-
-def team_in(place: str, grids: Sequence[Grid], settings: Settings) -> Team:
-    """The people in a team list, with any lists of leave beside it."""
-    grids = [own for grid in grids for own in tables_in(grid, settings)]
-    leave = [own for own in grids if is_leave(own, settings) and not own.is_hidden]
-    lists = [own for own in grids if own not in leave and header_of(own.rows, TEAM, settings).fits]
-    chosen = [pick(place, lists or grids, TEAM, settings)] if lists or not leave else []
-    others = [own for own in grids if own not in chosen + leave]
-    check_unread([own for own in others if not settings.ignores(own.title)], settings)
-    return Team([Sheet(grid, TEAM, settings) for grid in chosen + leave])
-
-
-def _roster(sheets: Sequence[Sheet], calendar: Calendar | None, asked: Collection[str]) -> Roster:
-    roster, place = roster_of(sheets, calendar, asked), sheets[0].place
-    people = [*roster.people, roster.everybody]
-    if calendar is None and any(p.away or p.days_off or p.hours for p in people):
-        what = "own hours" if any(person.hours for person in people) else "absences and days off"
-        raise InputError(
-            f"{place}: {what} need the project's start date. Give it, as in --start 2027-01-04."
-        )
-    with located(place):
-        Project([], people=roster.people, calendar=calendar)
-    for sheet in sheets:
-        note_leftovers(sheet)
-        account.report_other(sheet)
-        give_notes(sheet.notes)
-    return roster

@@ -20,6 +20,9 @@ _NONE = frozenset(
     )
 )
 _PREFIXED = re.compile(r"(#|[^\W\d_]+\.?) ?(\d+(?:\.\d+)*)")
+_NUMBERED_NAME = re.compile(r"([^\W\d_]+ ?)\d+")
+#: As in "B, SS + 1".
+_TYPE_APART = re.compile(r", ?([FS][FS]|[AE][AE])(?= ?[-+;,]|$)")
 #: What may stand before a task's number, besides the header of the IDs.
 _PREFIXES = frozenset(
     words_of(
@@ -40,11 +43,13 @@ class Found(NamedTuple):
 class Resolver:
     """`numbers` has the tasks by the keys that links use. Names do as well.
 
-    `header` is what `--column ID=` calls that numbering.
+    `header` is that of the column with those keys, or else the name of the numbering.
     """
 
     def __init__(self, outline: Outline, numbers: Mapping[str, Task], header: str) -> None:
         self._outline, self._numbers = outline, numbers
+        #: The word with which the cell in hand opens, if that and a number name a task.
+        self._stem = ""
         self._places = {task: place for place, task in enumerate(outline.tasks)}
         codes = [task.name for task in outline.working], [*numbers]
         self._has_letters = any(all(re.fullmatch(r"[^\W\d_]", t) for t in own) for own in codes)
@@ -62,10 +67,25 @@ class Resolver:
         self.pair: str | None = None
 
     def find(self, text: str) -> Task | None:
-        return self._numbers.get(key_of(text)) or self._outline.by_name.get(text.casefold())
+        task = self._numbers.get(key_of(text)) or self._outline.by_name.get(text.casefold())
+        if not (self._stem and text.isdecimal() and (named := self.find(self._stem + text))):
+            return task
+        if (
+            task not in (None, named)
+            and self._numbers is self._outline.by_id
+            and self._outline.id_field
+        ):
+            raise InputError(
+                f'"{text}" could be "{named.name}", or the task with that ID. Write out each name, '
+                "or link by IDs alone."
+            )
+        return named
 
     def cell(self, text: str, own: Task) -> list[Found]:
-        """The links in a cell of the task `own`."""
+        """The links in a cell of the task `own`. In "Phase 1, 3", the 3 is Phase 3."""
+        opening = _NUMBERED_NAME.match(text)
+        self._stem = opening[1] if opening and self.find(opening[0]) else ""
+        text = _TYPE_APART.sub(lambda own: own[0] if self.find(own[1]) else f" {own[1]}", text)
         parts = values.listed(text, ";")
         if self.find(text) or not all(map(self.find, parts)):  # A name may have a comma in it.
             parts = [text] if self.find(text) else link_items(text)
@@ -141,7 +161,9 @@ class Resolver:
             return InputError(
                 f'several tasks are called "{name}". Link by ID, such as {twins[0].id}.'
             )
-        if re.fullmatch(r"\d+\.\d+|\d{4,}", name) and not self._has_codes:
+        if (remark := re.fullmatch(r"(.+?) ?\([^()]*\)", text[:300])) and self._one(remark[1]):
+            hint = "Move the remark in brackets to another column."
+        elif re.fullmatch(r"\d+\.\d+|\d{4,}", name) and not self._has_codes:
             hint = "If a spreadsheet has made a list into a number, write it with semicolons."
         elif outline.id_field is None and name.isdecimal():
             hint = f"With no ID column, tasks are numbered 1 to {len(outline.tasks)} from the top."

@@ -26,6 +26,8 @@ _NOTHING = re.compile(
     r"[-\u2013\u2014_:]*|n/?a|none|null|nan|nat|nil|\[\]|\(\)|\{\}", re.IGNORECASE
 )
 _ERROR = re.compile(r"#(N/[AD]|NV|UNPARSEABLE|[\u00a1\u00bf]?[A-Z\u00da/0]{3,9}[!?])")
+#: An arrow or the lines of a tree, which indent a name.
+_BRANCH = re.compile(r"[\s\u2502]*[\u21b3\u2937\u2514\u251c][\u2500 ]*(?=\w)")
 _PLAIN_TOTAL = re.compile(r"(sub|grand)?[ -]?totals?:?", re.IGNORECASE)
 #: Fields in which a word such as "none" means itself.
 _LITERAL = ("name", "person", "splitting")
@@ -137,6 +139,9 @@ class Sheet:
                 if text and not (field in _DATE_FIELDS[0] and text.casefold() == "false"):
                     cells[field] = _without_brackets(text) if self.kind.has(field, "list") else text
             name = self.raw(number, self.columns["name"][0]) if "name" in self.columns else ""
+            if (branch := _BRANCH.match(name)) and "name" in cells:
+                name = " " * (len(branch[0]) + 2) + name[branch.end() :]
+                cells["name"] = cell_text(name, is_literal=True)
             line = Line(number, cells, indent_of(name))
             if _PLAIN_TOTAL.fullmatch(cells.get("name") or cells.get("id", "")):
                 for field in [own for own, text in cells.items() if UNCALCULATED in text]:

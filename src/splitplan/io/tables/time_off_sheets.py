@@ -1,7 +1,7 @@
 """Sheets of time off that are no team list: holidays, and leave in a layout that is not read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -15,6 +15,16 @@ from .leave import LONGEST_LEAVE
 from .settings import Settings, flag
 
 _HOLIDAYS = re.compile(r"holiday|feiertag|festiv|feriad|f[eé]ri[eé]s", re.IGNORECASE)
+
+
+def personal_ones(grids: Sequence[Grid], names: Collection[str]) -> list[Grid]:
+    """The sheets of holidays that name people, and not feasts. `names` are in lower case."""
+    return [
+        grid
+        for grid in grids
+        if _HOLIDAYS.search(grid.title) and not grid.is_hidden
+        if any(own.strip().casefold() in names for row in grid.rows[1:] for own in row[:10])
+    ]
 
 
 def check_unread(grids: Sequence[Grid], settings: Settings) -> None:

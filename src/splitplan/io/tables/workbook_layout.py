@@ -1,8 +1,13 @@
-"""What openpyxl leaves out when it streams a workbook: merged cells and grouped rows."""
+"""What openpyxl leaves out when it streams a workbook: merged cells, grouped rows, and
+text that is struck through in part.
+"""
 
+import io
 import posixpath
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from defusedxml.ElementTree import iterparse
@@ -42,6 +47,27 @@ def wants_calculation(archive: ZipFile) -> bool:
     """Whether the workbook asks for its formulas to be calculated when it is opened."""
     elements = _elements(archive, _main_part(archive))
     return any(own.get("fullCalcOnLoad") in ("1", "true") for _, own in elements)
+
+
+def corrected_texts(archive: ZipFile) -> dict[str, str]:
+    """By the whole text of each cell in which some is struck through: what is left of it."""
+    found = {}
+    for part in (own for own in archive.namelist() if re.search(r"(trings|sheet\d*)\.xml$", own)):
+        data = archive.read(part)
+        for _, element in iterparse(io.BytesIO(data)) if b"strike" in data else ():
+            if element.tag.endswith(("}si", "}is")):
+                runs = [
+                    (own.findtext("{*}t", ""), _is_struck(own)) for own in element.iterfind("{*}r")
+                ]
+                if any(is_struck for _, is_struck in runs):
+                    left = "".join(text for text, is_struck in runs if not is_struck)
+                    found["".join(text for text, _ in runs)] = left.strip()
+                element.clear()
+    return found
+
+
+def _is_struck(run: Element) -> bool:
+    return any(own.get("val") not in ("0", "false") for own in run.iterfind("{*}rPr/{*}strike"))
 
 
 def layouts_of(archive: ZipFile) -> dict[str, Layout]:

@@ -14,7 +14,7 @@ from splitplan.common.errors import InputError
 from .dates import date_text
 from .grids import UNCALCULATED, Grid, Rows, check_size
 from .words import elapsed_unit_of, unit_of
-from .workbook_layout import Layout, layouts_of, wants_calculation
+from .workbook_layout import Layout, corrected_texts, layouts_of, wants_calculation
 
 
 def workbook_grids(path: Path, data: bytes) -> list[Grid]:
@@ -32,8 +32,9 @@ def workbook_grids(path: Path, data: bytes) -> list[Grid]:
             for only in (True, False)
         )
         layouts, is_stale = layouts_of(archive), wants_calculation(archive)
+        corrected = corrected_texts(archive)
         grids = [
-            _grid(path, sheet, twin, layouts[sheet.title], is_stale)
+            _grid(path, sheet, twin, layouts[sheet.title], is_stale, corrected)
             for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True)
         ]
     except InputError:
@@ -46,7 +47,9 @@ def workbook_grids(path: Path, data: bytes) -> list[Grid]:
     return [grid for grid in grids if any(map(any, grid.rows))]
 
 
-def _grid(path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool) -> Grid:
+def _grid(
+    path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool, corrected: dict[str, str]
+) -> Grid:
     for own in (sheet, twin):
         own.reset_dimensions()  # Programs write wrong ones.
     rows: Rows = []
@@ -57,12 +60,14 @@ def _grid(path: Path, sheet: Any, twin: Any, layout: Layout, is_stale: bool) -> 
         check_size(len(rows), len(row))
         rows.append([*map(_text, row, written)])
         for column, (cell, source) in enumerate(zip(row, written, strict=False)):
+            if corrected.get(cell.value):
+                rows[-1][column] = rows[-1][column].replace(cell.value, corrected[cell.value])
             if source.data_type == "f":
                 results[len(rows) - 1, column] = cell.value
-        fonts = [cell.font for cell in row[:6] if isinstance(cell.value, str)]
-        if any(own.b for own in fonts):
+        texts = [cell for cell in row[:6] if isinstance(cell.value, str)]
+        if any(own.font.b for own in texts):
             bold.add(len(rows))
-        if any(own.strike for own in fonts):
+        if any(not corrected.get(own.value, not own.font.strike) for own in texts):
             struck.add(len(rows))
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to do it.
     if is_stale and not any(results.values()):
