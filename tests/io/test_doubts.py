@@ -251,3 +251,17 @@ def test_what_leaves_no_doubt_about_people(read, rows, team, expected):
 )
 def test_other_columns_do_not_stop_it(read, column):
     assert shape(read(f"Task,Duration,{column}")) == "a1 b1 c1"
+
+
+@pytest.mark.parametrize(
+    ("named", "missed"),
+    [({}, "#3"), ({"Task": "#1"}, "#3"), ({"Task": "#1", "Predecessors": "#3"}, "#4")],
+)
+def test_links_without_a_header_are_not_passed_over(read, named, missed):
+    table = "A,4,,\nB,5,,\nC,5,A,\nD,6,B,C"
+    assert f"Predecessors={missed}" in offered(read, table, columns={"Duration": "#2", **named})
+
+
+def test_a_team_that_no_task_needs_gets_a_warning(read):
+    with pytest.warns(sp.InputWarning, match="no task needs anybody"):
+        read("Task,Duration,Kind\na,1,web", "Person\nP")

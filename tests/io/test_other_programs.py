@@ -7,7 +7,8 @@ from support.mpxj_view import needs_java
 from support.shared import ROOT, shared
 
 import splitplan as sp
-from splitplan.io.msproject import conversion
+from splitplan.io.msproject import conversion, primavera
+from splitplan.io.msproject.remarks import Remarks
 
 pytestmark = pytest.mark.filterwarnings("error::splitplan.InputWarning")
 
@@ -155,3 +156,10 @@ def test_without_mpxj_or_java_the_message_says_what_to_install(tmp_path, monkeyp
     monkeypatch.setattr(conversion, "find_spec", lambda name: None)
     with pytest.raises(sp.InputError, match=r'pip install "splitplan\[mpxj\]"'):
         sp.read(tmp_path / "p.xer")
+
+
+def test_an_xer_table_that_lacks_its_fields_has_no_links():
+    remarks = Remarks()
+    text = xer(TASK=["task_type", "TT_Task"], TASKPRED=["pred_task_id", "7"])
+    primavera.note_links_to_other_projects(text.encode(), "ROAD", remarks)
+    assert [*remarks.notes("p.xer")] == []

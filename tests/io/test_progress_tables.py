@@ -136,3 +136,7 @@ def test_progress_that_is_probably_a_slip(read, table, message):
 @pytest.mark.parametrize(("percent", "left"), [(32, 3), (33, 2), (34, 2), (66, 1), (67, 1)])
 def test_a_third_is_33_percent(read, percent, left):
     assert sp.solve(read(f"Task,Duration,% Complete\na,3,{percent}%")).makespan == left
+
+
+def test_progress_under_a_programmers_header(read):
+    assert read("task,days,completion_pct\na,10,70").activities[0].percent_complete == 70

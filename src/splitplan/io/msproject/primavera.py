@@ -62,8 +62,8 @@ def note_links_to_other_projects(data: bytes, project: str, remarks: Remarks) ->
         if project not in ids or own.get("proj_id") == ids[project]
     }
     for link in _rows(text, "TASKPRED"):
-        if link.get("task_id") in tasks and link.get("pred_task_id") not in tasks:
-            remarks.add("links from other projects are left out, of", tasks[link["task_id"]])
+        if (name := tasks.get(link.get("task_id"))) and link.get("pred_task_id") not in tasks:
+            remarks.add("links from other projects are left out, of", name)
 
 
 def _rows(text: str, table: str) -> Iterator[dict[str, str]]:

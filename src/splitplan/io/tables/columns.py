@@ -187,8 +187,9 @@ TASKS = Kind(
             "% Complete",
             "complete completed percentcomplete percentcompleted pctcomplete percentdone "
             "percentagecomplete activitycomplete completado acheve abgeschlossen concluida "
-            "concluido completamento / done progress completion fortschritt erledigt avance "
-            "avancement progreso workcomplete progresso avanzamento",
+            "concluido completamento completionpct completionpercent completionpercentage "
+            "progresspct progresspercent pctdone / done progress completion fortschritt erledigt "
+            "avance avancement progreso workcomplete progresso avanzamento",
             "",
             re.compile(r"^([\d.,]{1,12} ?%?|yes|no|x|true|false|\u2713|\u2714)$", re.I),
             "Give progress as in 50%.",

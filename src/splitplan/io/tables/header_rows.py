@@ -51,7 +51,8 @@ def top_of(grid: Grid, kind: Kind, settings: Settings) -> int:
         raise InputError(
             f"{grid.place}: no column says how long the tasks take{seen}. Name one with "
             f"{flag(label, 'HEADER')}; or for lengths from dates, give {' and '.join(lacking)}. If "
-            f'there is none, add a column "{label}".'
+            f'there is none, add a column "{label}". If there is no header, give each column by '
+            f"its place, as in {flag(label, '#2')}."
         )
     raise InputError(
         f'{grid.place}: no header row with a column "{label}" was found{seen}. The columns are: '

@@ -8,9 +8,9 @@ from splitplan.model import Activity
 
 from . import values
 from .columns import TASKS
-from .numbering import Reading
+from .numbering import Reading, unused_ids
 from .outline import Outline, Task
-from .references import Found
+from .references import Found, Resolver
 from .settings import flag
 from .sheet import Sheet, cell_text
 from .words import plain
@@ -61,7 +61,9 @@ def check_leftovers(
     }
     has_people = any(own.work or any(m.demands for m in own.modes) for own in activities)
     has_resources = has_people or "resources" in sheet.columns
-    trades = []
+    trades, resolvers = [], [reading.resolver]
+    if not linked and not sheet.has("name"):  # The names may be in a column that is not known.
+        resolvers += [Resolver(outline, own, title) for title, own in unused_ids(outline)][:1]
     for column in sheet.unused():
         title, word = sheet.title(column), plain(sheet.headers[column])
         cells = {
@@ -73,9 +75,8 @@ def check_leftovers(
             continue
         if by_dates and _has_lengths(word, texts):
             raise _stop(sheet, title, "durations", flag("Duration", title))
-        if not sheet.is_settled("predecessors") and _has_links(
-            outline, reading, cells, word, linked
-        ):
+        may_link = not (sheet.is_settled("predecessors") and (word or not linked))
+        if may_link and any(_has_links(outline, own, cells, word, linked) for own in resolvers):
             cure = f"{flag('Predecessors', title)}, {flag('Successors', title)}"
             if sheet.has("predecessors"):
                 cure = f"{flag('Predecessors', title)} (and again for any other column of links)"
@@ -117,7 +118,7 @@ def _stop(sheet: Sheet, title: str, what: str, cure: str) -> InputError:
 
 def _has_links(
     outline: Outline,
-    reading: Reading,
+    resolver: Resolver,
     cells: dict[Task, str],
     word: str,
     linked: dict[frozenset[str], bool],
@@ -126,7 +127,9 @@ def _has_links(
 
     `linked` has the plan's pairs, each with whether it has a lag or another type than FS.
     """
-    is_titled = bool(_OF_LINKS.search(word))
+    # Beside a column of links, one without a header may have more of them.
+    is_more = bool(linked) and not word and _are_words([*cells.values()])
+    is_titled = is_more or bool(_OF_LINKS.search(word))
     # "Previous phase" may name tasks, but "Number of predecessors" only seems to.
     is_harmless = _HARMLESS.search(word) and not (is_titled and _are_words([*cells.values()]))
     if is_harmless or (linked and not is_titled):
@@ -137,7 +140,7 @@ def _has_links(
     found: dict[Task, list[Found]] = {}
     for count, (task, text) in enumerate(cells.items()):
         try:
-            found[task] = reading.resolver.cell(text, task)
+            found[task] = resolver.cell(text, task)
         except InputError:
             if count - len(found) >= 3 + len(found):
                 return False
@@ -177,13 +180,13 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _most_like_names(sheet: Sheet) -> str | None:
-    """The unused column with the most different words, if it has some for most rows."""
+    """The unused column with the most different words, if it has some for many rows."""
 
     def variety(column: int) -> int:
         return len({own for own in sheet.content(column) if any(map(str.isalpha, own))})
 
     best = max(sheet.unused(), key=variety)
-    return sheet.title(best) if 2 * variety(best) > len(sheet.lines) else None
+    return sheet.title(best) if 3 * variety(best) > len(sheet.lines) else None
 
 
 def note_leftovers(sheet: Sheet) -> None:

@@ -111,7 +111,7 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
         return
     has_numbers = any(re.search(r"\d", text) for text in sheet.texts(*FIELDS))
     rows = [*map(counted, (FILLED_ROWS, ROWS, TASK_ROWS) if has_numbers else (FILLED_ROWS,))]
-    others = [*_unused_ids(outline)] if sheet.has(FIELDS[0]) or sheet.has(FIELDS[1]) else []
+    others = [*unused_ids(outline)] if sheet.has(FIELDS[0]) or sheet.has(FIELDS[1]) else []
     if outline.id_field == "id":
         yield [*own]
         yield [*others, *rows]
@@ -147,7 +147,7 @@ def _by_name_code(outline: Outline) -> dict[str, Task]:
     return codes if len(codes) == len(coded) and {*outline.working} <= {*codes.values()} else {}
 
 
-def _unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
+def unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
     """Columns with another value for each task. Of plain numbers, only the first column counts."""
     sheet, working = outline.sheet, outline.working
     columns = sheet.unused()[:30] + sheet.columns.get("outline", []) * (outline.id_field == "id")

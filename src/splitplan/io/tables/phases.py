@@ -130,7 +130,7 @@ class Phases:
         if not self._has_dates or depth > _DEEPEST:
             return
         for own in self._among(phase.members, owned):
-            if self._is_telling(own) and self._span(own.head) != self._span(phase.head):
+            if self._is_telling(own) and (owned or self._span(own.head) != self._span(phase.head)):
                 yield own
                 yield from self._within(own, owned, depth + 1)
 

@@ -174,6 +174,12 @@ def _close(
     check_leftovers(outline, reading, project.activities, team, uses_ends)
     sheet.drop(*["start"] * (not uses_starts), *["end"] * (not uses_ends))
     note_leftovers(sheet)
+    is_needed = any(own.work or any(m.demands for m in own.modes) for own in project.activities)
+    if team and not is_needed and sheet.unused() and "resources" not in sheet.chosen:
+        sheet.notes.append(
+            f"{sheet.place}: no task needs anybody, so the team does not limit the plan. If a "
+            f"column has their roles or names, give {flag('Resources', 'HEADER')}."
+        )
     has_links = any(own.predecessors for own in project.activities)
     if (
         not has_links

@@ -121,7 +121,9 @@ def _marked_as_summaries(sheet: Sheet, lines: Sequence[Line]) -> set[int]:
         title = plain(sheet.headers[column])
         words = YES if title in ("summary", "issummary") else ("summary", "heading", "group")
         if title.endswith(("summary", "type")):
-            marked |= {own.number for own in lines if plain(sheet.raw(own.number, column)) in words}
+            found = {own.number for own in lines if plain(sheet.raw(own.number, column)) in words}
+            sheet.extras |= {column: "Summary"} if 0 < len(found) < len(lines) else {}
+            marked |= found
     return marked if len(marked) < len(lines) else set()
 
 
