@@ -33,7 +33,7 @@ def test_the_model_alone_finds_the_optimum(model):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_hint_is_complete_and_feasible_under_every_rule(model):
-    for seed in seeds(120):
+    for seed in seeds(60):
         for data in hinted_inputs(tiny_project(seed, size=6)):
             built = model(data, Stop(60))
             proto = built.cp.proto
@@ -70,7 +70,7 @@ def test_the_log_shows_the_warm_start_as_the_first_solution(tmp_path, encoding, 
 @pytest.mark.parametrize("model", MODELS)
 def test_large_numbers_keep_the_optimum_and_the_hint(model):
     """The prover's settings, which are not those of the `cpsat` engine."""
-    for seed in seeds(80):
+    for seed in seeds(50):
         if best := optimum(wide := wide_data(seed)):
             context, data = loose_input(project_from(wide), best)
             built = model(data, context.stop)

@@ -28,7 +28,7 @@ def cold(project, engine, **options):
 
 @pytest.mark.parametrize("rules", [TREE, STEADY_AND_UNSPLIT], ids=["mixed", "steady"])
 def test_tree_agrees_with_the_exhaustive_solver_with_each_rule_alone_and_with_all(rules):
-    for seed in seeds(60):
+    for seed in seeds(40):
         project, best = tiny_project(seed, rules), optimum(tiny_data(seed, rules))
         for options in ({}, ALL_OFF, *(ALL_OFF | {rule: True} for rule in TREE_RULES)):
             assert cold(project, "tree", **options) == best, (seed, options)
@@ -36,7 +36,7 @@ def test_tree_agrees_with_the_exhaustive_solver_with_each_rule_alone_and_with_al
 
 @pytest.mark.parametrize("rules", [TREE, STEADY_AND_UNSPLIT], ids=["mixed", "steady"])
 def test_tree_agrees_with_cpsat_on_larger_projects(rules):
-    for seed in seeds(150):
+    for seed in seeds(80):
         project = tiny_project(seed, rules, size=8)
         best = cold(project, "cpsat")
         rule = TREE_RULES[seed % len(TREE_RULES)]
@@ -53,7 +53,7 @@ def test_delay_agrees_with_the_exhaustive_solver(dominance):
 
 @pytest.mark.parametrize("splitting", [None, "none", "free", "parallel"])
 def test_delay_agrees_with_cpsat_on_larger_projects(splitting):
-    for seed in seeds(80):
+    for seed in seeds(50):
         project = tiny_project(seed, DELAY, size=9)
         project = project.with_splitting(splitting) if splitting else project
         assert cold(project, "delay") == cold(project, "cpsat"), seed

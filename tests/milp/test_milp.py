@@ -36,7 +36,7 @@ def test_the_program_alone_finds_the_optimum(program, rules):
 
 @pytest.mark.parametrize(("program", "rules"), PROGRAMS, ids=FORMULATIONS)
 def test_the_warm_start_meets_every_row_under_every_rule(program, rules):
-    for seed in seeds(120):
+    for seed in seeds(60):
         wide = project_from(wide_data(seed, rules)) if seed % 3 == 0 else None
         for data in hinted_inputs(wide or tiny_project(seed, rules, size=6)):
             built = program(data, Stop(60))

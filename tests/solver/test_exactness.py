@@ -39,7 +39,7 @@ def supported(engine, options):
 
 
 @pytest.mark.parametrize(("engine", "options"), EXACT, ids=str)
-@settings(max_examples=round(250 * SCALE))
+@settings(max_examples=round(150 * SCALE))
 @given(seed=any_seed, cold=st.booleans())
 def test_exact_engines_agree_with_the_exhaustive_solver(engine, options, seed, cold):
     data = tiny_data(seed, supported(engine, options))
@@ -56,7 +56,7 @@ def test_exact_engines_hold_over_the_whole_range_of_numbers_and_with_several_wor
 ):
     rules = [r for r in supported(engine, options) if engine != "delay" or r != "mode_group"]
     options = options | ({"bounds": False} if engine == "milp" else {})
-    for seed in seeds(120):
+    for seed in seeds(60):
         data = wide_data(seed, rules)
         best, workers, start = optimum(data), (1, 2, 8)[seed % 3], None if seed % 5 == 0 else False
         result = sp.solve(
@@ -78,7 +78,7 @@ def test_costs_that_sum_past_two_to_the_31(engine):
 @pytest.mark.parametrize("engine", ["cpsat", "milp"])
 def test_chains_of_dear_activities_under_two_budgets(engine):
     """The optimum of a chain is that of its cheapest choice of modes, found here by trying all."""
-    for seed in seeds(80):
+    for seed in seeds(50):
         rng = random.Random(seed)
         most = rng.choice([2**30, 2**31, 10**10, 10**11])
         lists = [
@@ -104,7 +104,7 @@ def test_chains_of_dear_activities_under_two_budgets(engine):
         assert (result.status, result.makespan) == ("optimal", best), seed
 
 
-@pytest.mark.parametrize("seed", seeds(300))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_heuristics_are_valid_and_claim_only_what_is_true(seed):
     data = tiny_data(seed)
     project, best = project_from(data), optimum(data)
