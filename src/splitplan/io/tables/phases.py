@@ -88,17 +88,20 @@ class Phases:
         phases = whole + outer + inner
         if self._is_chosen:
             return phases
+        # Several phases that cover much of the list are a pattern. All of it is more than chance.
         covered, is_idle = _rows_in(outer), _have_nobody(phases)
         telling = [own for own in outer if self._is_telling(own)]
         is_a_pattern = len(telling) > 1 and 2 * covered >= len(rest)
         is_throughout = len(outer) > 1 and covered == len(rest)
         has_links = self._sheet.has("predecessors") or self._sheet.has("successors")
+        # Dates fit by chance less often than sums do.
         if self._has_dates and is_throughout and is_idle and not (has_links or inner):
             return phases
         is_unlinked = self.are_unlinked(phases)
         is_set_apart = is_a_pattern and is_idle and is_unlinked and _are_alone_idle(phases, tasks)
         if is_set_apart and (self._has_dates or is_throughout):
             return phases
+        # What is left is too regular to pass over, and not sure enough to take.
         if is_set_apart or (self._has_dates and is_a_pattern and (is_idle or is_unlinked)):
             raise self._doubt(phases)
         if is_unlinked and (is_throughout or (whole and self._is_telling(whole[0]))):
@@ -106,7 +109,10 @@ class Phases:
         return []
 
     def _is_the_project(self, tasks: Sequence[Task]) -> bool:
-        """Whether the first row covers all others. With people of its own, it is their task."""
+        """Whether the first row covers all others.
+
+        If its people do nothing else, it is their task, such as to manage the project.
+        """
         fewest = 3 if self._has_dates or self._is_chosen else 5  # A short sum is often chance.
         if not len(self._members(tasks, 0, True)) == len(tasks) - 1 >= fewest:
             return False

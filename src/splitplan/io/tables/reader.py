@@ -1,8 +1,8 @@
 """Reads a task list, in steps that each have a module.
 
 1. Find the tables: `grids`, `workbooks` and `frames` give cells, and `finding` the tables in them.
-   `staircase` and `ragged` put cells under their headers, and `time_off_sheets` has holidays.
-   `team_lists` gathers those that have people.
+   `staircase` and `ragged` put cells under their headers. `team_lists` gathers the tables of
+   people, and `time_off_sheets` reads those of holidays.
 2. Name the columns: `columns` has the vocabulary, `headers` matches it, `naming` decides, and
    `task_columns` and `leave` settle between columns that stand in for each other.
 3. Classify the rows: `rows` knows totals and headings, `outline` tasks, and `nesting` summaries,
