@@ -15,6 +15,7 @@ _LINK_TYPE = Field(
     "",
     re.compile(r"^(pr_)?(fs|ss|ff|sf)\b|^(finish|start|end)\W*(to\W*)?(start|finish|end)", re.I),
 )
+LINK_FIELDS = ("predecessors", "successors")
 #: PERT's three.
 ESTIMATES = ("optimistic", "likely", "pessimistic")
 _LAG = Field("Lag", "lag lags leadlag laglead laghrcnt desfase", "loose length")

@@ -35,7 +35,7 @@ def role_in(header: str) -> list[str]:
 
 def take_role_columns(sheet: Sheet, roster: Roster) -> None:
     """A column that is headed by a role or a person has the amounts of that."""
-    known = {name.casefold(): name for own in roster.people for name in (own.name, *own.roles)}
+    known = roster.names
     taken = [own[0] for field, own in sheet.columns.items() if field in ("crew", "resources")]
     roles: dict[int, str] = {}
     for column in sorted([*sheet.unused(copies=True), *taken]):
@@ -59,7 +59,7 @@ def take_role_columns(sheet: Sheet, roster: Roster) -> None:
 def take_crew_sizes(outline: Outline, roster: Roster | None) -> Roster | None:
     """A bare number is so many people. Returns the team, in which all can be one of them."""
     sheet, people = outline.sheet, roster.people if roster else ()
-    names = {name.casefold() for own in people for name in (own.name, *own.roles)}
+    names = roster.names if roster else {}
     roles = {role for own in people for role in own.roles}
     role, is_needed = next(iter(roles)) if len(roles) == 1 else CREW, False
     are_names = "names" in sheet.remarks("resources")

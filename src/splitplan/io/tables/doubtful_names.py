@@ -36,8 +36,7 @@ _PARTS = frozenset(
 def settle_names(sheet: Sheet, roster: Roster | None) -> None:
     """ "Team" may be everybody, and "Ann (lead)" may be Ann. Or each is a resource of its own."""
     remarks = sheet.remarks("resources")
-    people = roster.people if roster else ()
-    known = {name.casefold() for own in people for name in (own.name, *own.roles)}
+    known = roster.names if roster else {}
     may_stop = "names" not in remarks and (roster is None or roster.is_open)
     if "remarks" in remarks:
         _replace(sheet, _REMARKED, lambda own: own[1] if _is_remarked(own, known) else own[0])

@@ -102,8 +102,9 @@ def sorted_out(place: str, grids: Sequence[Grid], settings: Settings) -> Tables:
 
 def _is_left_out(grid: Grid, tasks: Grid, settings: Settings) -> bool:
     """A column that is ignored may be called as a sheet is."""
-    headers = tasks.rows[header_of(tasks.rows, TASKS, settings).top]
-    return settings.ignores(grid.title) and grid.title not in (tasks.title, *headers)
+    if not settings.ignores(grid.title):
+        return False
+    return grid.title not in (tasks.title, *tasks.rows[header_of(tasks.rows, TASKS, settings).top])
 
 
 def _kind_of(grid: Grid, is_beside_tasks: bool, settings: Settings) -> Kind | None:

@@ -59,8 +59,7 @@ def check_leftovers(
         for own in activities
         for link in own.predecessors
     }
-    has_people = any(own.work or any(m.demands for m in own.modes) for own in activities)
-    has_resources = has_people or "resources" in sheet.columns
+    has_resources = needs_people(activities) or "resources" in sheet.columns
     trades, resolvers = [], [reading.resolver]
     if not linked and not sheet.has("name"):  # The names may be in a column that is not known.
         resolvers += [Resolver(outline, own, title) for title, own in unused_ids(outline)][:1]
@@ -97,6 +96,10 @@ def check_leftovers(
             "team list has such a role. Give one with --team, with the columns Role and Count. To "
             f"plan with no limit on people, give {flag('Resources')}"
         )
+
+
+def needs_people(activities: Sequence[Activity]) -> bool:
+    return any(own.work or any(m.demands for m in own.modes) for own in activities)
 
 
 def _has_lengths(word: str, cells: list[str]) -> bool:

@@ -12,10 +12,11 @@ from splitplan.common.errors import InputError, located
 from splitplan.model import Link
 
 from . import values
+from .columns import LINK_FIELDS
 from .durations import Durations
 from .lengths import Lengths
 from .notation import link_items, link_type
-from .numbering import FIELDS, Cell, Reading, check_apart
+from .numbering import Cell, Reading, check_apart
 from .outline import Outline, Task
 from .references import Found
 from .settings import flag
@@ -55,14 +56,16 @@ class Links:
     def _check_ranges(self, reading: Reading) -> None:
         """ "2-5" is a range, unless the list seems to have dashes where others have commas."""
         sheet, text = self._sheet, reading.resolver.range
-        if not text or any("ranges" in sheet.remarks(own) for own in FIELDS):
+        if not text or any("ranges" in sheet.remarks(own) for own in LINK_FIELDS):
             return
-        field = next((own for own in FIELDS if any(text in t for t in sheet.texts(own))), FIELDS[0])
+        field = next(
+            (own for own in LINK_FIELDS if any(text in t for t in sheet.texts(own))), LINK_FIELDS[0]
+        )
         ranges, lists = (
             flag(f"{sheet.kind.fields[field].label} ({own})", sheet.header(field))
             for own in ("ranges", "lists")
         )
-        has_lists = any(len(link_items(own)) > 1 for own in sheet.texts(*FIELDS))
+        has_lists = any(len(link_items(own)) > 1 for own in sheet.texts(*LINK_FIELDS))
         if re.search("[-\u2013]", text) and reading.resolver.pair and not has_lists:
             raise InputError(
                 f'{sheet.place}: "{text}" could be a range of tasks, or just those two. Give '
@@ -77,10 +80,14 @@ class Links:
         sheet, line = self._sheet, cell.line
         with sheet.at(line):
             links = cell.links
-            if cell.field == FIELDS[0] or not sheet.has(FIELDS[0]):
+            if cell.field == LINK_FIELDS[0] or not sheet.has(LINK_FIELDS[0]):
                 links = _with_columns(sheet, line, links)
             for link in links:
-                pair = (link.task, cell.task) if cell.field == FIELDS[0] else (cell.task, link.task)
+                pair = (
+                    (link.task, cell.task)
+                    if cell.field == LINK_FIELDS[0]
+                    else (cell.task, link.task)
+                )
                 source = "lag" if "lag" in line.cells else cell.field
                 unit = self._durations.unit(source)
                 yield Tie(

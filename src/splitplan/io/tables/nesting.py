@@ -8,7 +8,7 @@ from splitplan.common.errors import InputError
 from .naming import GROUPING, INDENT, PHASE_ROWS
 from .outline import Outline, Task, key_of
 from .phases import Phases, stretches_of
-from .rows import is_bare, rough_length
+from .rows import is_bare, is_long_enough, rough_length
 from .settings import flag
 
 #: Each task that is in a group, with its summary.
@@ -118,8 +118,7 @@ def _by_parent(outline: Outline) -> Parents:
 
 def _could_be_summaries(parents: Parents) -> bool:
     """None is shorter than one of its members."""
-    lengths = ((rough_length(a.lines[0]), rough_length(b.lines[0])) for a, b in parents.items())
-    return all(above is None or above >= (own or 0) for own, above in lengths)
+    return all(is_long_enough(above.lines[0], own.lines[0]) for own, above in parents.items())
 
 
 def _below(outline: Outline, depth: Callable[[Task], int], step: Callable[[Task], int]) -> Parents:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from splitplan.common.errors import InputError
 
+from .columns import LINK_FIELDS
 from .naming import FILLED_ROWS, NAME_CODES, NUMBERINGS, ROWS, SHEET_ROWS, TASK_ROWS
 from .outline import Outline, Task, key_of
 from .references import Found, Resolver
 from .settings import flag
 from .sheet import Line, Sheet, cell_text
 
-FIELDS = ("predecessors", "successors")
 _NAME_CODE = re.compile(r"([A-Z]|[A-Za-z]{0,3}-?\d{1,4}(?:\.\d{1,4})*)(?:[.:)] ?| )\D")
 MEANINGS = {
     ROWS: "row numbers that count blank rows too",
@@ -109,9 +109,11 @@ def _tiers(outline: Outline) -> Iterator[list[tuple[str, Mapping[str, Task]]]]:
     if choice and choice.header:
         yield [*own]
         return
-    has_numbers = any(re.search(r"\d", text) for text in sheet.texts(*FIELDS))
+    has_numbers = any(re.search(r"\d", text) for text in sheet.texts(*LINK_FIELDS))
     rows = [*map(counted, (FILLED_ROWS, ROWS, TASK_ROWS) if has_numbers else (FILLED_ROWS,))]
-    others = [*unused_ids(outline)] if sheet.has(FIELDS[0]) or sheet.has(FIELDS[1]) else []
+    others = (
+        [*unused_ids(outline)] if sheet.has(LINK_FIELDS[0]) or sheet.has(LINK_FIELDS[1]) else []
+    )
     if outline.id_field == "id":
         yield [*own]
         yield [*others, *rows]
@@ -151,15 +153,14 @@ def unused_ids(outline: Outline) -> Iterator[tuple[str, Mapping[str, Task]]]:
     """Columns with another value for each task. Of plain numbers, only the first column counts."""
     sheet, working = outline.sheet, outline.working
     columns = sheet.unused()[:30] + sheet.columns.get("outline", []) * (outline.id_field == "id")
+    first = _first_column(sheet)
     for column in columns:
         keys = {
             task: key_of(cell_text(sheet.raw(task.lines[0].number, column)))
             for task in outline.tasks
         }
         own = {keys[task] for task in working} - {""}
-        if len(own) == len(working) and (
-            column == _first_column(sheet) or not all(map(str.isdecimal, own))
-        ):
+        if len(own) == len(working) and (column == first or not all(map(str.isdecimal, own))):
             yield sheet.title(column), {key: task for task, key in keys.items() if key}
 
 
@@ -167,7 +168,7 @@ def _read(outline: Outline, name: str, numbers: Mapping[str, Task]) -> Reading:
     header = outline.sheet.title(_naming_column(outline)) if name == NAME_CODES else name
     sheet, resolver, cells = outline.sheet, Resolver(outline, numbers, header), []
     for task in outline.tasks:
-        for field in FIELDS:
+        for field in LINK_FIELDS:
             first = None
             for line in (own for own in task.lines if field in own.cells):
                 with sheet.at(line):
@@ -204,7 +205,7 @@ def _links_top_levels(outline: Outline, reading: Reading) -> bool:
         and reading.numbering == outline.sheet.header("outline")
         and all(
             "." not in key_of(cell.task.id)
-            and (places[link.task] < places[cell.task]) == (cell.field == FIELDS[0])
+            and (places[link.task] < places[cell.task]) == (cell.field == LINK_FIELDS[0])
             for cell in reading.cells
             for link in cell.links
         )

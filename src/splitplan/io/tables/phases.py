@@ -12,10 +12,11 @@ from typing import NamedTuple
 from splitplan.common.errors import InputError, listing
 
 from . import values
+from .columns import LINK_FIELDS
 from .naming import PHASE_ROWS
 from .notation import link_items, readings
 from .outline import Outline, Task
-from .rows import rough_length
+from .rows import is_long_enough, rough_length
 from .settings import flag
 from .words import AND
 
@@ -147,8 +148,9 @@ class Phases:
             return ()
         below = tasks[place + 1 : place + 1 + _MOST_MEMBERS if place else None]
         count = (self._count_by_dates if self._has_dates else self._count_by_sum)(head, below)
-        fits = self.sums_up if _has_nobody(head) else lambda *own: self._is_telling(Phase(*own))
-        return below[:count] if fits(head, below[:count]) else ()
+        phase = Phase(head, below[:count])
+        fits = self.sums_up(*phase) if _has_nobody(head) else self._is_telling(phase)
+        return phase.members if fits else ()
 
     def _count_by_dates(self, head: Task, below: Sequence[Task]) -> int:
         own = self._span(head)
@@ -172,10 +174,10 @@ class Phases:
         return self.sums_up(phase.head, shorter)
 
     def are_unlinked(self, phases: Sequence[Phase]) -> bool:
-        heads, fields = {own.head for own in phases}, ("predecessors", "successors")
-        items = (item for text in self._sheet.texts(*fields) for item in link_items(text))
+        heads = {own.head for own in phases}
+        items = (item for text in self._sheet.texts(*LINK_FIELDS) for item in link_items(text))
         linked = (self._outline.find(own.task) for item in items for own in readings(item))
-        has_own = any(field in own.lines[0].cells for own in heads for field in fields)
+        has_own = any(field in own.lines[0].cells for own in heads for field in LINK_FIELDS)
         return not has_own and heads.isdisjoint(linked)
 
     def _doubt(self, phases: Sequence[Phase]) -> InputError:
@@ -212,8 +214,7 @@ def _rows_in(phases: Sequence[Phase]) -> int:
 
 
 def _is_long_enough(phase: Phase) -> bool:
-    own = rough_length(phase.head.lines[0])
-    return own is None or all(own >= (rough_length(t.lines[0]) or 0) for t in phase.members)
+    return all(is_long_enough(phase.head.lines[0], own.lines[0]) for own in phase.members)
 
 
 def _are_alone_idle(phases: Sequence[Phase], tasks: Sequence[Task]) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from splitplan.common.errors import InputError
 
-from .columns import ESTIMATES
+from .columns import ESTIMATES, LINK_FIELDS
 from .notation import readings
 
 _LENGTHS = ("duration", "work", *ESTIMATES)
@@ -27,7 +27,7 @@ class RaggedRows:
         self._place, self._rows, self._headers = place, rows, headers
         self._width = len(headers)
         self._is_regular = 2 * sum(len(row) == self._width for row in rows.values()) > len(rows)
-        self._links = [k for own in ("predecessors", "successors") for k in columns.get(own, ())]
+        self._links = [k for own in LINK_FIELDS for k in columns.get(own, ())]
         self._lengths = [k for own in _LENGTHS for k in columns.get(own, ())]
         self._has_ids = "id" in columns
         self._naming = [k for own in ("id", "outline", "name") for k in columns.get(own, ())]
@@ -40,10 +40,14 @@ class RaggedRows:
             if self._is_regular and 2 < len(row) < self._width
         }
 
+    @property
+    def has_long_ones(self) -> bool:
+        return any(len(row) > self._width for row in self._rows.values())
+
     def join_links(self) -> list[str]:
         """Make one cell of each list that lacks its quotation marks. Returns lines to report."""
         long = {number: row for number, row in self._rows.items() if len(row) > self._width}
-        known = self._tasks() if long else set()
+        known = self._tasks()
         joined = []
         for number, row in long.items():
             if (column := self._list_in(number, row, known)) is not None:

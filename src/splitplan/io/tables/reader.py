@@ -31,7 +31,7 @@ from .doubtful_names import listed_people, settle_names
 from .finding import header_of, name_of, sorted_out
 from .grids import Grid, csv_grid
 from .headers import Kind
-from .leftovers import check_leftovers, note_leftovers
+from .leftovers import check_leftovers, needs_people, note_leftovers
 from .lengths import AUTO, Lengths, period_minutes
 from .nesting import nest
 from .numbering import Reading, read_links
@@ -63,7 +63,8 @@ def project_in(
     """Without a `team`, any that lies beside the task list is taken."""
     tables = sorted_out(place, grids, settings)
     sheet = Sheet(tables.tasks, TASKS, settings)
-    for grid in personal_ones(tables.unread, names_in(sheet, tables.team, team)):
+    names = names_in(sheet, tables.team, team) if tables.unread else set()
+    for grid in personal_ones(tables.unread, names):
         tables.unread.remove(grid)
         tables.team.append(grid)
     settings = with_holidays(tables.unread, settings)
@@ -166,15 +167,11 @@ def _close(
         line.cells.keys() & {"duration", "likely"} for line in is_working if "work" in line.cells
     ):
         sheet.drop("work")
-    team = {
-        name.casefold()
-        for own in (roster.people if roster else ())
-        for name in (own.name, *own.roles)
-    }
+    team = roster.names if roster else {}
     check_leftovers(outline, reading, project.activities, team, uses_ends)
     sheet.drop(*["start"] * (not uses_starts), *["end"] * (not uses_ends))
     note_leftovers(sheet)
-    is_needed = any(own.work or any(m.demands for m in own.modes) for own in project.activities)
+    is_needed = needs_people(project.activities)
     if team and not is_needed and sheet.unused() and "resources" not in sheet.chosen:
         sheet.notes.append(
             f"{sheet.place}: no task needs anybody, so the team does not limit the plan. If a "

@@ -106,6 +106,12 @@ def rough_length(line: Line, field: str = "duration") -> Fraction | None:
         return None
 
 
+def is_long_enough(summary: Line, member: Line) -> bool:
+    """Whether the first row has no duration, or none that is shorter than the second's."""
+    own = rough_length(summary)
+    return own is None or own >= (rough_length(member) or 0)
+
+
 def _is_a_phase(words: list[str]) -> bool:
     """Such as "Phase 2", "Part II: roof" or "Design phase", but not "Stage lighting"."""
     is_numbered = len(words) > 1 and re.fullmatch(r"\d+|[ivx]+|[a-h]|one|two|three", words[1])

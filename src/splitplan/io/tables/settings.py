@@ -9,19 +9,18 @@ from splitplan.common.checks import items, label, shown
 from splitplan.common.errors import InputError, suggest
 from splitplan.model import Calendar
 
-from .columns import KINDS
+from .columns import KINDS, LINK_FIELDS
 from .headers import Kind
 from .values import unit_in
 from .words import plain
 
 Columns = Mapping[str, str | Iterable[str] | None]
 IGNORE = "ignore"
-_LINKS = ("predecessors", "successors")
 #: By field: what can be said of its column, besides a unit.
 _REMARKS = {
     "end": ("inclusive", "exclusive"),
     "resources": ("names", "lists", "everybody", "remarks", "inherited", "own"),
-} | dict.fromkeys(_LINKS, ("ranges", "lists"))
+} | dict.fromkeys(LINK_FIELDS, ("ranges", "lists"))
 
 
 class Choice(NamedTuple):
@@ -93,7 +92,7 @@ def _choices(name: str, headers: str | Iterable[str] | None) -> Iterator[Choice]
 def _checked(choice: Choice) -> Choice:
     """A slip in a remark must not leave the column as it was."""
     known = [*_REMARKS.get(choice.field, ())]
-    if choice.kind and (choice.kind.has(choice.field, "length") or choice.field in _LINKS):
+    if choice.kind and (choice.kind.has(choice.field, "length") or choice.field in LINK_FIELDS):
         known += ["days", "weeks", "months", "hours", "minutes", "seconds", "calendar days"]
     for own in choice.remarks:
         if own not in known and not unit_in(own) and (hint := suggest(own, known, 0.75))[-1] == "?":

@@ -104,8 +104,9 @@ class Sheet:
         if self.top and not grid.title:
             rows = RaggedRows(self.place, self._body, self.headers[: len(top)], self.columns)
             self._suspicions = rows.suspicions()
-            self.mends += rows.join_links()
-            self._contents.clear()
+            if rows.has_long_ones:
+                self.mends += rows.join_links()
+                self._contents.clear()
         self.lines = list(self._lines())
         orders = (dates.evident_order(self.texts(*fields)) for fields in _DATE_FIELDS)
         self._date_order = settings.date_order or next(filter(None, orders), None)

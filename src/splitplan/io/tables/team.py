@@ -39,6 +39,11 @@ class Roster(NamedTuple):
     #: Has the absences and days off of the row "All".
     everybody: Person = Person("All")
 
+    @property
+    def names(self) -> dict[str, str]:
+        """Of its people and their roles: by each in lower case, how it is spelled."""
+        return {name.casefold(): name for own in self.people for name in (own.name, *own.roles)}
+
     def newcomer(self, name: str) -> Person:
         return Person(name, away=self.everybody.away, days_off=self.everybody.days_off)
 

@@ -67,7 +67,7 @@ def _grid(
         texts = [cell for cell in row[:6] if isinstance(cell.value, str)]
         if any(own.font.b for own in texts):
             bold.add(len(rows))
-        if any(not corrected.get(own.value, not own.font.strike) for own in texts):
+        if any(_is_struck(own, corrected) for own in texts):
             struck.add(len(rows))
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to do it.
     if is_stale and not any(results.values()):
@@ -85,6 +85,11 @@ def _grid(
         has_summaries_above=layout.has_summaries_above,
         continued=_fill_merged(sheet.title, rows, layout),
     )
+
+
+def _is_struck(cell: Any, corrected: dict[str, str]) -> bool:
+    """Whether all of its text is. Where parts have their own type, the cell's does not count."""
+    return not corrected[cell.value] if cell.value in corrected else bool(cell.font.strike)
 
 
 def _check_cells(title: str, count: int) -> None:
